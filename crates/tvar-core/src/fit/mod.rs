@@ -1,0 +1,5 @@
+//! Deterministic regression.
+
+mod stationary;
+
+pub use stationary::{Stationary, StationaryModel, stationary};

@@ -1,0 +1,140 @@
+//! Stationary autoregression: the special case in which the coefficients do not move.
+
+use ndarray::{Array2, Axis, concatenate};
+
+use crate::error::{Result, require, require_samples};
+use crate::linalg::{self, small};
+use crate::regressors::{Regressors, Series, Structure};
+use crate::signal::runs;
+use crate::simd::dot;
+use crate::term::Term;
+
+/// An estimator of constant coefficients (Kaipio 1996, section 2.1.1). None removes the mean.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stationary {
+    /// The Yule–Walker equations with the biased autocovariance. Always stable.
+    YuleWalker,
+    /// Least squares on the forward prediction errors. The only one that takes an input or a degree.
+    LeastSquares,
+    /// Least squares on the forward and backward errors: the modified covariance method.
+    ForwardBackward,
+    /// Burg's recursion. Always stable.
+    Burg,
+}
+
+/// Constant coefficients and innovation variance.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct StationaryModel {
+    /// What each coefficient multiplies.
+    pub terms: Vec<Term>,
+    /// One per term.
+    pub coefficients: Vec<f64>,
+    /// The mean squared prediction error.
+    pub variance: f64,
+}
+
+/// Fits one model to the whole series. No prediction reaches across a missing sample.
+pub fn stationary(
+    series: Series,
+    structure: &Structure,
+    method: Stationary,
+) -> Result<StationaryModel> {
+    series.check()?;
+    structure.check()?;
+    require(
+        structure.ma_order == 0,
+        "the moving-average order",
+        structure.ma_order,
+        "0 in a stationary fit",
+    )?;
+    let plain = series.input.is_none() && structure.degree == 1;
+    require(
+        plain || method == Stationary::LeastSquares,
+        "the method",
+        format!("{method:?}"),
+        "least squares for a model with an input or a degree",
+    )?;
+    let order = crate::order::resolve(series, structure)?;
+    let regressors = Regressors::new(series, structure.terms(order, series.input.is_some())?)?;
+    let presence = regressors.presence();
+    let usable: Vec<usize> = (0..series.len()).filter(|&t| presence[t] > 0.0).collect();
+    require_samples(usable.len(), regressors.width() + 1)?;
+
+    let (coefficients, variance) = match method {
+        Stationary::YuleWalker => yule_walker(series.output, order),
+        Stationary::Burg => burg(series.output, order),
+        Stationary::LeastSquares | Stationary::ForwardBackward => {
+            let mut reduced = Array2::zeros((0, regressors.width() + 1));
+            for rows in usable.chunks(4096) {
+                let (first, last) = (rows[0], rows[rows.len() - 1]);
+                let forward =
+                    regressors.weighted_columns(first..last + 1, &presence).reversed_axes();
+                reduced = condense(&reduced, &forward)?;
+                if method == Stationary::ForwardBackward {
+                    // Backward, x(t−p) is predicted from x(t−p+1) … x(t): the same values reordered.
+                    let mirrored: Vec<usize> =
+                        (0..order - 1).rev().chain([order, order - 1]).collect();
+                    reduced = condense(&reduced, &forward.select(Axis(1), &mirrored))?;
+                }
+            }
+            let (design, target) = reduced.view().split_at(Axis(1), regressors.width());
+            let (solution, _) = linalg::least_squares(design, target)?;
+            let errors = &target - &design.dot(&solution);
+            let count = usable.len() * if method == Stationary::ForwardBackward { 2 } else { 1 };
+            (solution.iter().copied().collect(), errors.mapv(|e| e * e).sum() / count as f64)
+        }
+    };
+    Ok(StationaryModel { terms: regressors.terms, coefficients, variance })
+}
+
+/// A few rows with the same inner products between columns as both given sets of rows together.
+/// Orthogonal reduction keeps a long least-squares problem small without squaring its condition.
+fn condense(earlier: &Array2<f64>, more: &Array2<f64>) -> Result<Array2<f64>> {
+    let stacked = concatenate![Axis(0), *earlier, *more];
+    let norms = stacked.map_axis(Axis(0), |column| column.dot(&column).sqrt().max(1e-300));
+    let (_, values, vt) = linalg::svd((stacked / &norms).view())?;
+    Ok(vt * values.insert_axis(Axis(1)) * norms)
+}
+
+fn yule_walker(x: &[f64], order: usize) -> (Vec<f64>, f64) {
+    let present = x.iter().filter(|value| !value.is_nan()).count() as f64;
+    let x: Vec<f64> = x.iter().map(|value| if value.is_nan() { 0.0 } else { *value }).collect();
+    let covariance: Vec<f64> = (0..=order).map(|lag| dot(&x, &x[lag..]) / present).collect();
+    // Lags 1 to p, then lag 0 as the target.
+    let n = order + 1;
+    let mut matrix: Vec<f64> =
+        (0..n * n).map(|k| covariance[((k / n + 1) % n).abs_diff((k % n + 1) % n)]).collect();
+    small::cholesky(&mut matrix, n);
+    let mut coefficients = vec![0.0; order];
+    small::regression(&matrix, n, &mut coefficients);
+    (coefficients, matrix[n * n - 1].powi(2))
+}
+
+fn burg(x: &[f64], order: usize) -> (Vec<f64>, f64) {
+    let complete = runs(x.len(), |t| !x[t].is_nan()).into_iter().filter(|run| run.len() > order);
+    let mut errors: Vec<(Vec<f64>, Vec<f64>)> =
+        complete.map(|run| (x[run.clone()].to_vec(), x[run].to_vec())).collect();
+    let (mut a, mut variance) = (Vec::new(), 0.0);
+    for _ in 0..order {
+        let (mut cross, mut energy, mut count) = (0.0, 0.0, 0);
+        for (forward, backward) in &mut errors {
+            forward.remove(0);
+            backward.pop();
+            cross += dot(forward, backward);
+            energy += dot(forward, forward) + dot(backward, backward);
+            count += forward.len();
+        }
+        let reflection = if energy > 0.0 { 2.0 * cross / energy } else { 0.0 };
+        for (f, b) in
+            errors.iter_mut().flat_map(|(forward, backward)| forward.iter_mut().zip(backward))
+        {
+            (*f, *b) = (*f - reflection * *b, *b - reflection * *f);
+        }
+        let updated = a.iter().zip(a.iter().rev()).map(|(a, mirror)| a - reflection * mirror);
+        a = updated.chain([reflection]).collect();
+        variance = (1.0 - reflection * reflection) * energy / (2 * count) as f64;
+    }
+    (a, variance)
+}

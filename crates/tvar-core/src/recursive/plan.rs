@@ -1,0 +1,322 @@
+//! A Kalman estimate from start to finish: noise levels, dynamics, the run, and the result.
+
+use std::ops::Range;
+
+use ndarray::Array2;
+
+use super::state_space::{self, Dynamics, FILTER, LookAhead, Pass, Track, pieces, rows_within};
+use super::tuning::{Scale, Tuner, pilot_memory};
+use super::{Estimate, Method, Settings, scalar};
+use crate::error::{Error, Result};
+use crate::evolution::{Evolution, pick};
+use crate::regressors::Regressors;
+use crate::signal::{local_mean, local_power, variance_window};
+use crate::term::{Source, Term};
+use crate::{linalg, order};
+
+/// Pieces of a long signal overlap by this many memories.
+const OVERLAP: f64 = 16.0;
+/// A squared innovation this many times its local mean shows that robust weights are needed.
+const OUTLIER: f64 = 30.0;
+/// Squared innovations above this many local variances are given less weight.
+const ROBUST_BOUND: f64 = 9.0;
+
+/// Everything about one signal that is settled before the final run.
+pub(super) struct Plan<'a> {
+    regressors: Regressors<'a>,
+    rows: &'a [usize],
+    weights: Vec<f64>,
+    dynamics: Dynamics,
+    /// The result, still without coefficients and innovations.
+    estimate: Estimate,
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(
+        mut regressors: Regressors<'a>,
+        fs: f64,
+        settings: &Settings,
+        rows: &'a [usize],
+    ) -> Result<Self> {
+        let excerpts = order::excerpts(regressors.output, fs);
+        let power = local_power(regressors.output, fs);
+        let mut evolution = Evolution::at_samples(fs, regressors.terms.clone(), rows);
+        evolution.power = pick(&power, rows);
+        let textbook = settings.state_noise.is_some() && settings.observation_noise.is_some();
+        if !regressors.residuals.is_empty() && !textbook {
+            regressors.residuals = long_ar_innovations(&regressors, fs, &power, &excerpts)?;
+        }
+
+        let mut outliers = 0;
+        let mut weights =
+            if textbook { regressors.presence_from_start() } else { regressors.presence() };
+        if let Some(variance) = settings.observation_noise {
+            evolution.variance.fill(variance);
+            weights.iter_mut().for_each(|weight| *weight /= variance);
+        }
+        if settings.observation_noise.is_none() || settings.robust == Some(true) {
+            let mut squares = pilot(&regressors, fs, &power, &excerpts)?;
+            squares.iter_mut().for_each(|value| *value *= *value);
+            let window = variance_window(fs, regressors.len());
+            let mut variance = local_mean(&squares, window);
+            let needed =
+                || squares.iter().zip(&variance).any(|(square, level)| *square > OUTLIER * level);
+            if settings.robust.unwrap_or_else(needed) {
+                outliers = discount_outliers(
+                    &squares,
+                    window,
+                    regressors.max_lag(),
+                    &mut variance,
+                    &mut weights,
+                );
+            }
+            if settings.observation_noise.is_none() {
+                divide_weights(&mut weights, &variance, &power);
+                evolution.variance = pick(&variance, rows);
+            }
+        }
+        drop(power);
+
+        let p = regressors.width();
+        let (dynamics, memory) = if let Some(noise) = settings.state_noise {
+            let smooth_trend = settings.smooth_trend.then_some(1.0);
+            (
+                Dynamics {
+                    noise: Array2::eye(p) * noise,
+                    prior_mean: vec![0.0; p],
+                    prior_covariance: Array2::eye(p),
+                    smooth_trend,
+                },
+                None,
+            )
+        } else {
+            let scale = Scale::new(&regressors, &weights, &excerpts)?;
+            let tuner = Tuner {
+                regressors: &regressors,
+                weights: &weights,
+                excerpts: &excerpts,
+                scale: &scale,
+                fs,
+            };
+            let shape = tuner.shape();
+            let memory = settings.memory.unwrap_or_else(|| {
+                tuner.memory(&shape, settings.smooth_trend, settings.longest_memory)
+            });
+            (scale.dynamics(&shape, memory * fs, settings.smooth_trend), Some(memory))
+        };
+        if textbook && !regressors.residuals.is_empty() {
+            feed_back_innovations(&mut regressors, &weights, &dynamics);
+        }
+        let estimate = Estimate {
+            evolution,
+            innovations: Vec::new(),
+            memory,
+            parameters_per_sample: 0.0,
+            outliers,
+        };
+        Ok(Self { regressors, rows, weights, dynamics, estimate })
+    }
+
+    fn memory_in_samples(&self) -> Option<f64> {
+        self.estimate.memory.map(|seconds| seconds * self.estimate.evolution.fs)
+    }
+
+    fn look_ahead(&self, settings: &Settings) -> LookAhead {
+        let seconds = settings.lag.or(self.estimate.memory).unwrap_or(1.0);
+        match settings.method {
+            Method::Smoother => LookAhead::All,
+            Method::FixedLag => {
+                LookAhead::Samples((seconds * self.estimate.evolution.fs).round() as usize)
+            }
+            _ => FILTER,
+        }
+    }
+
+    /// The tracks that cover the signal, each with the span whose results are kept.
+    fn tracks(&self) -> Vec<(Range<usize>, Track<'_>)> {
+        cover(&self.regressors, &self.weights, &self.dynamics, self.memory_in_samples(), self.rows)
+    }
+
+    fn finish(self, whole: Pass) -> Result<Estimate> {
+        let Self { regressors, weights, mut estimate, rows, .. } = self;
+        if !whole.states.iter().all(|value| value.is_finite()) {
+            return Err(Error::Numerical(
+                "the Kalman filter lost precision; lower the order or the sampling rate".into(),
+            ));
+        }
+        let observed = whole.noise_shares.iter().zip(&weights).filter(|(_, weight)| **weight > 0.0);
+        // A smoother's leverage is half of a filter's, because it draws on twice the data.
+        estimate.parameters_per_sample =
+            0.5 * (1.0 - crate::stats::mean_of(observed.map(|(share, _)| *share)));
+        estimate.innovations = whole.innovations;
+        blank_unobserved(&mut estimate.innovations, &weights);
+        let as_array = |values| linalg::from_rows(rows.len(), regressors.width(), values);
+        estimate.evolution.deviations =
+            Some(whole.deviations).filter(|sd| !sd.is_empty()).map(as_array);
+        estimate.evolution.coefficients = as_array(whole.states);
+        Ok(estimate)
+    }
+}
+
+/// Makes the final run of every plan. Short signals share vector lanes; a long one fills them with
+/// its own pieces, a few at a time.
+pub(super) fn execute(plans: Vec<Result<Plan>>, settings: &Settings) -> Vec<Result<Estimate>> {
+    let mut wholes = vec![Pass::default(); plans.len()];
+    let mut queue = Vec::new();
+    for (index, plan) in plans.iter().enumerate() {
+        let Ok(plan) = plan else { continue };
+        let look_ahead = plan.look_ahead(settings);
+        queue.extend(
+            plan.tracks().into_iter().map(|(kept, track)| (index, look_ahead, kept, track)),
+        );
+    }
+    for alike in
+        queue.chunk_by(|a, b| a.1 == b.1).flat_map(|alike| alike.chunks(super::lanes::WIDEST))
+    {
+        let tracks: Vec<Track> = alike.iter().map(|entry| entry.3.clone()).collect();
+        for ((index, _, kept, track), pass) in
+            alike.iter().zip(state_space::run(&tracks, alike[0].1, settings.uncertainty))
+        {
+            append(&mut wholes[*index], pass, kept, track);
+        }
+    }
+    plans.into_iter().zip(wholes).map(|(plan, whole)| plan?.finish(whole)).collect()
+}
+
+fn cover<'a>(
+    regressors: &'a Regressors,
+    weights: &'a [f64],
+    dynamics: &'a Dynamics,
+    memory: Option<f64>,
+    rows: &'a [usize],
+) -> Vec<(Range<usize>, Track<'a>)> {
+    let overlap = memory.map(|memory| (OVERLAP * memory) as usize);
+    pieces(regressors.len(), overlap)
+        .into_iter()
+        .map(|(kept, span)| {
+            let rows = rows_within(rows, &kept);
+            (kept, Track { regressors, weights, dynamics, span, rows })
+        })
+        .collect()
+}
+
+/// Adds the kept part of a piece to the result for the whole signal.
+fn append(whole: &mut Pass, piece: Pass, kept: &Range<usize>, track: &Track) {
+    if kept.len() == track.regressors.len() {
+        *whole = piece;
+        return;
+    }
+    let within = kept.start - track.span.start..kept.end - track.span.start;
+    whole.states.extend(piece.states);
+    whole.deviations.extend(piece.deviations);
+    for (all, part) in
+        [(&mut whole.innovations, piece.innovations), (&mut whole.noise_shares, piece.noise_shares)]
+    {
+        all.reserve_exact(track.regressors.len() - all.len());
+        all.extend_from_slice(&part[within.clone()]);
+    }
+}
+
+fn blank_unobserved(values: &mut [f64], weights: &[f64]) {
+    for (value, weight) in values.iter_mut().zip(weights) {
+        *value = if *weight > 0.0 { *value } else { f64::NAN };
+    }
+}
+
+/// Divides weights by a variance, which is kept above a tiny share of the signal's power.
+pub(super) fn divide_weights(weights: &mut [f64], variance: &[f64], power: &[f64]) {
+    let quietest = 1e-14 * crate::stats::mean(power);
+    for ((weight, variance), power) in weights.iter_mut().zip(variance).zip(power) {
+        *weight /= variance.max(1e-10 * power).max(quietest);
+    }
+}
+
+/// Innovations of a first filter run, scaled to the size of the observation noise alone. The run
+/// takes that noise as proportional to the local power.
+fn pilot(
+    regressors: &Regressors,
+    fs: f64,
+    power: &[f64],
+    excerpts: &[Range<usize>],
+) -> Result<Vec<f64>> {
+    let mut weights = regressors.presence();
+    divide_weights(&mut weights, power, power);
+    let mut scale = Scale::new(regressors, &weights, excerpts)?;
+    weights.iter_mut().for_each(|weight| *weight /= scale.residual);
+    scale.inverse *= scale.residual;
+    let memory = pilot_memory(regressors, fs);
+    let dynamics = scale.dynamics(&scale.inverse, memory, false);
+
+    let mut innovations = Vec::with_capacity(regressors.len());
+    for group in
+        cover(regressors, &weights, &dynamics, Some(memory / 2.0), &[]).chunks(super::lanes::WIDEST)
+    {
+        let tracks: Vec<Track> = group.iter().map(|(_, track)| track.clone()).collect();
+        for ((kept, track), pass) in group.iter().zip(state_space::run(&tracks, FILTER, false)) {
+            let within = kept.start - track.span.start..kept.end - track.span.start;
+            let pairs = pass.innovations[within.clone()].iter().zip(&pass.noise_shares[within]);
+            innovations.extend(pairs.map(|(v, share)| v * share.abs().sqrt()));
+        }
+    }
+    blank_unobserved(&mut innovations, &weights);
+    Ok(innovations)
+}
+
+/// Innovations for moving-average terms, from a long autoregression (Hannan and Rissanen's first
+/// stage). Unlike fed-back prediction errors, they cannot diverge.
+fn long_ar_innovations(
+    regressors: &Regressors,
+    fs: f64,
+    power: &[f64],
+    excerpts: &[Range<usize>],
+) -> Result<Vec<f64>> {
+    let order = (2 * regressors.max_lag() + 4).min(regressors.len() / 8).max(1);
+    let others = regressors
+        .terms
+        .iter()
+        .filter(|term| !term.uses(Source::Residual) && term.lag_of(Source::Output).is_none());
+    let long =
+        regressors.with_terms(Term::lags(Source::Output, order).chain(others.cloned()).collect());
+    // The innovations are regressors here, so the first stage should add as little noise as it can.
+    let innovations = pilot(&long, (8.0 * fs).max(512.0), power, excerpts)?;
+    Ok(innovations.into_iter().map(|e| if e.is_nan() { 0.0 } else { e }).collect())
+}
+
+/// The published way to get moving-average regressors: the filter's own prediction errors.
+fn feed_back_innovations(regressors: &mut Regressors, weights: &[f64], dynamics: &Dynamics) {
+    let mut filter = scalar::Filter::new(dynamics);
+    for (t, &weight) in weights.iter().enumerate() {
+        regressors.residuals[t] = filter.update(regressors, t, weight).innovation;
+        filter.predict();
+    }
+}
+
+/// Re-estimates the variance with outliers clipped, and lowers the weight of each outlier and of
+/// the `reach` samples that have it as a regressor. Returns how many gross outliers there were.
+fn discount_outliers(
+    squares: &[f64],
+    window: f64,
+    reach: usize,
+    variance: &mut Vec<f64>,
+    weights: &mut [f64],
+) -> usize {
+    for _ in 0..4 {
+        for (level, &square) in variance.iter_mut().zip(squares) {
+            *level = if square > ROBUST_BOUND * *level { ROBUST_BOUND * *level } else { square };
+        }
+        *variance = local_mean(variance, window);
+    }
+    let (mut factor, mut until, mut gross) = (1.0f64, 0, 0);
+    for (t, weight) in weights.iter_mut().enumerate() {
+        let excess = squares[t] / variance[t];
+        if t > until {
+            factor = 1.0;
+        }
+        if excess > ROBUST_BOUND {
+            (factor, until) = (factor.min(ROBUST_BOUND / excess), t + reach);
+            gross += usize::from(excess > OUTLIER);
+        }
+        *weight *= factor;
+    }
+    gross
+}

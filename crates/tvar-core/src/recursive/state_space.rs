@@ -1,0 +1,90 @@
+//! What the two Kalman kernels share: their input, their output, and the choice between them.
+
+use std::ops::Range;
+
+use ndarray::Array2;
+
+use super::{lanes, scalar};
+use crate::regressors::Regressors;
+
+/// Samples between saved filter states. A smoother recomputes one block at a time on its way back,
+/// which bounds its memory and keeps the work in cache.
+pub(super) const BLOCK: usize = 512;
+
+/// How the coefficients move, and what is known of them at the first sample.
+#[derive(Debug, Clone)]
+pub(super) struct Dynamics {
+    /// Covariance of one step of the coefficients or, with `smooth_trend`, of their slopes.
+    pub noise: Array2<f64>,
+    pub prior_mean: Vec<f64>,
+    pub prior_covariance: Array2<f64>,
+    /// With a smooth trend, the slopes' prior covariance relative to the coefficients'.
+    pub smooth_trend: Option<f64>,
+}
+
+/// One run of the filter over part of a signal.
+#[derive(Clone)]
+pub(super) struct Track<'a> {
+    pub regressors: &'a Regressors<'a>,
+    /// 1/R for every sample of the signal; 0 marks a missing observation.
+    pub weights: &'a [f64],
+    pub dynamics: &'a Dynamics,
+    pub span: Range<usize>,
+    /// Samples within `span` at which the state is wanted.
+    pub rows: &'a [usize],
+}
+
+/// How far ahead of itself an estimate looks, in samples.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum LookAhead {
+    Samples(usize),
+    All,
+}
+
+/// The plain filter.
+pub(super) const FILTER: LookAhead = LookAhead::Samples(0);
+
+/// What a run gives.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Pass {
+    /// The coefficients at the wanted rows, row after row.
+    pub states: Vec<f64>,
+    /// Their standard deviations, if asked for.
+    pub deviations: Vec<f64>,
+    /// The prediction error v at each sample of the span.
+    pub innovations: Vec<f64>,
+    /// R/F at each sample: the share of the prediction error's variance that is observation noise.
+    pub noise_shares: Vec<f64>,
+}
+
+/// Runs every track with the fastest kernel that can do what is asked.
+pub(super) fn run(tracks: &[Track], look_ahead: LookAhead, uncertainty: bool) -> Vec<Pass> {
+    let random_walk = tracks.iter().all(|track| track.dynamics.smooth_trend.is_none());
+    if random_walk && !uncertainty && (look_ahead == FILTER || look_ahead == LookAhead::All) {
+        lanes::run(tracks, look_ahead == LookAhead::All)
+    } else {
+        tracks.iter().map(|track| scalar::run(track, look_ahead, uncertainty)).collect()
+    }
+}
+
+/// Cuts a long signal into `(kept, filtered)` spans that fill the vector lanes. Each piece is
+/// filtered from `overlap` samples before it to as many after, by when the filter has forgotten
+/// where it began. The cuts depend on nothing but the two lengths.
+pub(super) fn pieces(len: usize, overlap: Option<usize>) -> Vec<(Range<usize>, Range<usize>)> {
+    let overlap = overlap.unwrap_or(len).min(len);
+    let most = if len <= 32_768 { 1 } else { (len / (3 * overlap).max(4096)).max(1) };
+    let wanted = len.div_ceil((8 * overlap).max(32_768)).next_multiple_of(lanes::WIDEST);
+    let count = most.min(wanted.max(1));
+    (0..count)
+        .map(|k| {
+            let kept = k * len / count..(k + 1) * len / count;
+            let filtered = kept.start.saturating_sub(overlap)..(kept.end + overlap).min(len);
+            (kept, filtered)
+        })
+        .collect()
+}
+
+/// The rows that lie within `span`.
+pub(crate) fn rows_within<'a>(rows: &'a [usize], span: &Range<usize>) -> &'a [usize] {
+    &rows[rows.partition_point(|&t| t < span.start)..rows.partition_point(|&t| t < span.end)]
+}

@@ -1,0 +1,193 @@
+//! Zero-phase resampling at any ratio, with a Kaiser-windowed sinc.
+//!
+//! The response is flat to 15/32 of the lower rate and at least 70 dB down from 17/32 of it.
+//! Centring the transition on the Nyquist frequency keeps aliases out of the flat part, and leaves
+//! no empty band at the top of the spectrum on which an autoregressive model would waste its poles.
+
+use std::f64::consts::PI;
+
+use super::bridge;
+use crate::error::{Result, require_at_most, require_positive};
+use crate::limits::MAX_SAMPLES;
+use crate::simd::{dot_inline, vectorised};
+
+/// The share of the lower rate up to which the response is flat.
+const FLAT: f64 = 15.0 / 32.0;
+/// Half the kernel's length, in samples of the lower rate.
+const HALF_WIDTH: f64 = 37.5;
+const KAISER_BETA: f64 = 7.3;
+/// Kernel phases per sample of the lower rate, when the ratio is not a simple fraction.
+const PHASES: f64 = 512.0;
+
+/// The lowest multiple of 8 Hz to which a signal can be resampled with everything up to `fmax` kept.
+pub fn rate_for(fmax: f64) -> f64 {
+    (fmax / FLAT / 8.0).ceil().max(2.0) * 8.0
+}
+
+/// Resamples from `fs` to `target` hertz. The first sample keeps its time.
+///
+/// ```
+/// let constant = tvar_core::signal::resample(vec![5.0; 1000], 1000.0, 64.0)?;
+/// assert_eq!(constant.len(), 64);
+/// assert!(constant.iter().all(|value| (value - 5.0).abs() < 1e-9));
+/// # Ok::<(), tvar_core::Error>(())
+/// ```
+pub fn resample(mut signal: Vec<f64>, fs: f64, target: f64) -> Result<Vec<f64>> {
+    require_positive("the sampling rate", fs)?;
+    require_positive("the new sampling rate", target)?;
+    let step = fs / target;
+    if (step - 1.0).abs() < 1e-12 || signal.is_empty() {
+        return Ok(signal);
+    }
+    let len = (signal.len() as f64 / step - 1e-9).ceil() as usize;
+    require_at_most("resampled samples", len, MAX_SAMPLES)?;
+    require_at_most("samples per resampled sample", step as usize, 100_000)?;
+    let gaps = bridge(&mut signal);
+    let bank = Bank::new(step);
+
+    let mut output = vec![0.0; len];
+    let mut edge = vec![0.0; bank.taps];
+    vectorised(
+        #[inline(always)]
+        || {
+            for (k, value) in output.iter_mut().enumerate() {
+                let (sample, phase, fraction) = bank.locate(k);
+                let first = sample as isize - (bank.taps / 2 - 1) as isize;
+                let window = match signal
+                    .get(first as usize..)
+                    .and_then(|rest| rest.get(..bank.taps))
+                {
+                    Some(inside) => inside,
+                    None => {
+                        edge.iter_mut().zip(first..).for_each(|(x, t)| *x = continued(&signal, t));
+                        &edge
+                    }
+                };
+                *value = dot_inline(bank.kernel(phase), window);
+                if fraction > 0.0 {
+                    *value += fraction * (dot_inline(bank.kernel(phase + 1), window) - *value);
+                }
+            }
+        },
+    );
+
+    // A new sample is missing when the old sample nearest to it was.
+    for gap in gaps {
+        let bound = |t: usize| (((t as f64 - 0.5) / step).ceil() as usize).min(len);
+        let end = if gap.end == signal.len() { len } else { bound(gap.end) };
+        output[bound(gap.start)..end].fill(f64::NAN);
+    }
+    Ok(output)
+}
+
+/// The signal at any index, reflected through its end points so that value and slope run on.
+fn continued(signal: &[f64], t: isize) -> f64 {
+    let last = signal.len() as isize - 1;
+    let at = |t: isize| signal[t.clamp(0, last) as usize];
+    match t {
+        ..0 => 2.0 * at(0) - at(-t),
+        _ if t > last => 2.0 * at(last) - at(2 * last - t),
+        _ => at(t),
+    }
+}
+
+/// The kernel, tabulated at equally spaced offsets between two input samples.
+struct Bank {
+    taps: usize,
+    phases: usize,
+    /// The distance between output samples, in phases.
+    advance: f64,
+    kernels: Vec<f64>,
+}
+
+impl Bank {
+    fn new(step: f64) -> Self {
+        let stretch = step.max(1.0);
+        let half_width = HALF_WIDTH * stretch;
+        let taps = (2 * half_width.ceil() as usize + 2).next_multiple_of(16);
+        let fine = (PHASES / stretch).ceil() as usize;
+        let whole = |phases: &usize| {
+            let advance = step * *phases as f64;
+            (advance - advance.round()).abs() < 1e-12 * advance
+        };
+        let (phases, advance) = match (1..=fine).find(whole) {
+            Some(phases) => (phases, (step * phases as f64).round()),
+            None => (fine, step * fine as f64),
+        };
+        let mut kernels = Vec::with_capacity((phases + 1) * taps);
+        for phase in 0..=phases {
+            let centre = (taps / 2 - 1) as f64 + phase as f64 / phases as f64;
+            let kernel: Vec<f64> =
+                (0..taps).map(|k| windowed_sinc((k as f64 - centre) / stretch)).collect();
+            let gain: f64 = kernel.iter().sum();
+            kernels.extend(kernel.iter().map(|tap| tap / gain));
+        }
+        Self { taps, phases, advance, kernels }
+    }
+
+    /// The input sample at or before output sample `k`, the phase after it, and the part of a phase left.
+    #[inline(always)]
+    fn locate(&self, k: usize) -> (usize, usize, f64) {
+        let position = k as f64 * self.advance;
+        let whole = position as usize;
+        (whole / self.phases, whole % self.phases, position - whole as f64)
+    }
+
+    #[inline(always)]
+    fn kernel(&self, phase: usize) -> &[f64] {
+        &self.kernels[phase * self.taps..][..self.taps]
+    }
+}
+
+fn windowed_sinc(x: f64) -> f64 {
+    if x.abs() >= HALF_WIDTH {
+        return 0.0;
+    }
+    // The power series of the modified Bessel function I₀.
+    let quarter_square = KAISER_BETA.powi(2) * (1.0 - (x / HALF_WIDTH).powi(2)) / 4.0;
+    let (window, _) = (1..25).fold((1.0, 1.0), |(sum, term), k| {
+        let term = term * quarter_square / f64::from(k * k);
+        (sum + term, term)
+    });
+    if x == 0.0 { window } else { window * (PI * x).sin() / (PI * x) }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::{assert_close, quick, sine};
+
+    proptest! {
+        #![proptest_config(quick())]
+        #[test]
+        fn a_tone_in_the_flat_band_keeps_amplitude_and_phase(fs in 50.0..1000.0f64, target in 50.0..300.0f64, share in 0.0..FLAT) {
+            let frequency = share * fs.min(target);
+            let y = resample(sine(frequency, fs, (4.0 * fs) as usize), fs, target).unwrap();
+            let inner = target as usize..(3.0 * target) as usize;
+            assert_close(&y[inner.clone()], &sine(frequency, target, y.len())[inner], 1e-3);
+        }
+    }
+
+    #[test]
+    fn tones_that_would_alias_are_seventy_decibels_down() {
+        for (fs, frequency) in [(256.0, 34.0), (160.0, 54.0), (173.61, 50.0), (1000.0, 118.0)] {
+            let y = resample(sine(frequency, fs, 10_000), fs, 64.0).unwrap();
+            assert_close(&y[64..576], &[0.0; 512], 3.2e-4);
+        }
+    }
+
+    #[test]
+    fn gaps_keep_their_time() {
+        let mut x = sine(3.0, 256.0, 2560);
+        x[512..768].fill(f64::NAN);
+        let y = resample(x, 256.0, 64.0).unwrap();
+        assert_eq!(crate::signal::runs(y.len(), |t| y[t].is_nan()), vec![128..192; 1]);
+    }
+
+    #[test]
+    fn thirty_hertz_needs_sixty_four() {
+        assert_eq!((rate_for(30.0), rate_for(45.0)), (64.0, 96.0));
+    }
+}

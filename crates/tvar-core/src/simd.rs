@@ -1,0 +1,61 @@
+//! Vector helpers whose instruction set is chosen at run time.
+//!
+//! Sums are taken in a fixed order without fused multiply-adds, so every processor gives the same
+//! bits.
+
+/// Independent partial sums: enough to hide the latency of an addition.
+const WIDTH: usize = 16;
+
+/// Runs `work` compiled for the best instruction set of this processor. The closure and what it
+/// calls must be `#[inline(always)]` to benefit.
+#[inline(always)]
+pub(crate) fn vectorised<T>(work: impl FnOnce() -> T) -> T {
+    struct Work<F>(F);
+    impl<T, F: FnOnce() -> T> pulp::WithSimd for Work<F> {
+        type Output = T;
+        #[inline(always)]
+        fn with_simd<S: pulp::Simd>(self, _: S) -> T {
+            self.0()
+        }
+    }
+    pulp::Arch::new().dispatch(Work(work))
+}
+
+/// The inner product, for use inside [`vectorised`].
+#[inline(always)]
+pub(crate) fn dot_inline(a: &[f64], b: &[f64]) -> f64 {
+    let len = a.len().min(b.len());
+    let (a, a_tail) = a[..len].as_chunks::<WIDTH>();
+    let (b, b_tail) = b[..len].as_chunks::<WIDTH>();
+    let mut sums = [0.0; WIDTH];
+    for (a, b) in a.iter().zip(b) {
+        for k in 0..WIDTH {
+            sums[k] += a[k] * b[k];
+        }
+    }
+    let half: [f64; 8] = std::array::from_fn(|k| sums[k] + sums[k + 8]);
+    let quarter: [f64; 4] = std::array::from_fn(|k| half[k] + half[k + 4]);
+    (quarter[0] + quarter[2]) + (quarter[1] + quarter[3]) + short_dot(a_tail, b_tail)
+}
+
+/// The inner product of two long vectors.
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    vectorised(
+        #[inline(always)]
+        || dot_inline(a, b),
+    )
+}
+
+/// The inner product of two short vectors.
+#[inline(always)]
+pub(crate) fn short_dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).fold(0.0, |sum, (a, b)| sum + a * b)
+}
+
+/// `y += scale · x`.
+#[inline(always)]
+pub(crate) fn add_scaled(y: &mut [f64], scale: f64, x: &[f64]) {
+    for (y, x) in y.iter_mut().zip(x) {
+        *y += scale * x;
+    }
+}
