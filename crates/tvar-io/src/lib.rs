@@ -1,0 +1,37 @@
+//! Recordings, events and result tables. No estimation happens here.
+//!
+//! [`Recording`] opens EDF, EDF+, BDF, BDF+ and delimited text, plain or gzipped, and tells them
+//! apart by content. [`table`] writes results and reads them back. [`AtomicFile`] makes a file
+//! appear whole or not at all.
+//!
+//! ```
+//! use tvar_io::{ReadOptions, Recording};
+//!
+//! let folder = tempfile::tempdir()?;
+//! let path = folder.path().join("short.csv");
+//! std::fs::write(&path, "time;O1\n0,000;1,5\n0,004;-2\n0,008;4\n")?;
+//!
+//! let recording = Recording::open(&path, &ReadOptions::default())?;
+//! assert_eq!(recording.rate(0)?, 250.0);
+//! assert_eq!(recording.read(0, 0, 0..3)?, [1.5, -2.0, 4.0]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+#![deny(missing_docs)]
+
+mod atomic;
+mod edf;
+mod error;
+mod events;
+pub mod limits;
+mod names;
+mod recording;
+mod source;
+pub mod table;
+mod text;
+
+pub use atomic::AtomicFile;
+pub use edf::{EdfSignal, write_edf};
+pub use error::{Error, Result};
+pub use events::read_events;
+pub use recording::{Annotation, Channel, ReadOptions, Recording, Role, Stretch};
+pub use source::{display_name, read_text};

@@ -1,0 +1,14 @@
+//! Sizes above which an input is refused.
+
+/// Signals in an EDF or BDF file, or columns in a text file.
+pub const MAX_CHANNELS: usize = 4096;
+/// Bytes in one line of text.
+pub const MAX_LINE: usize = 1 << 20;
+/// Bytes that a gzipped input may expand to.
+pub const MAX_DECOMPRESSED: u64 = 64 << 30;
+/// How many times its own size a gzipped input may expand to, once it is past 256 MB.
+pub const MAX_EXPANSION: u64 = 200;
+/// Bytes in a file that is read whole, such as a spec or a list of inputs.
+pub const MAX_DOCUMENT: u64 = 256 << 20;
+/// Annotations or markers in one recording.
+pub const MAX_ANNOTATIONS: usize = 5_000_000;

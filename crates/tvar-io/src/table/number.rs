@@ -1,0 +1,145 @@
+//! Fast decimal output.
+
+use super::Precision;
+
+/// Powers of ten that are exact in binary.
+const POWERS: [f64; 23] = {
+    let mut powers = [1.0; 23];
+    let mut k = 1;
+    while k < powers.len() {
+        powers[k] = powers[k - 1] * 10.0;
+        k += 1;
+    }
+    powers
+};
+
+/// Appends a finite number, without trailing zeros.
+#[inline]
+pub(super) fn push(out: &mut Vec<u8>, value: f64, precision: Precision) {
+    let digits = match precision {
+        Precision::Digits(digits @ ..=15) => i32::from(digits.max(1)),
+        _ => return shortest(out, value),
+    };
+    if value == 0.0 {
+        return out.push(b'0');
+    }
+    let magnitude = value.abs();
+    // 1233/4096 is log₁₀ 2, so this is the decimal exponent or one below it.
+    let estimate = (((magnitude.to_bits() >> 52) as i32 - 1023) * 1233) >> 12;
+    let scaled = |exponent: i32| match digits - 1 - exponent {
+        shift @ 0..=22 => Some(magnitude * POWERS[shift as usize]),
+        shift @ -22..0 => Some(magnitude / POWERS[-shift as usize]),
+        _ => None,
+    };
+    let (Some(lower), Some(upper)) = (scaled(estimate), scaled(estimate + 1)) else {
+        let rounded = format!("{value:.*e}", digits as usize - 1)
+            .parse()
+            .ok()
+            .filter(|value: &f64| value.is_finite());
+        return shortest(out, rounded.unwrap_or(value));
+    };
+    let carries = lower + 0.5 >= POWERS[digits as usize];
+    let (mantissa, exponent) = if carries { (upper, estimate + 1) } else { (lower, estimate) };
+    if value < 0.0 {
+        out.push(b'-');
+    }
+    push_digits(out, (mantissa + 0.5) as i64 as u64, digits, exponent);
+}
+
+/// Eight decimal digits as the bytes of a word, the first digit in the lowest byte.
+#[inline]
+fn eight_digits(value: u64) -> u64 {
+    let fours = (value / 10_000) | ((value % 10_000) << 32);
+    let hundreds = ((fours * 10_486) >> 20) & 0x7f_0000_007f;
+    let twos = hundreds | ((fours - 100 * hundreds) << 16);
+    let tens = ((twos * 103) >> 10) & 0x000f_000f_000f_000f;
+    tens | ((twos - 10 * tens) << 8)
+}
+
+/// Appends d.ddd × 10^`exponent`, given its `digits` digits as a whole number.
+#[inline]
+fn push_digits(out: &mut Vec<u8>, mantissa: u64, digits: i32, exponent: i32) {
+    let sixteen = u128::from(eight_digits(mantissa / 100_000_000))
+        | u128::from(eight_digits(mantissa % 100_000_000)) << 64;
+    let word = sixteen >> (8 * (16 - digits));
+    let len = 16 - word.leading_zeros() as usize / 8;
+    // Sixteen bytes are copied and the excess cut off, which is faster than a copy of varying length.
+    let put = |out: &mut Vec<u8>, from: usize, to: usize| {
+        let end = out.len() + to - from;
+        out.extend_from_slice(
+            &((word >> (8 * from)) | u128::from_le_bytes([b'0'; 16])).to_le_bytes(),
+        );
+        out.truncate(end);
+    };
+    if (-4..0).contains(&exponent) {
+        let end = out.len() + (1 - exponent) as usize;
+        out.extend_from_slice(b"0.000");
+        out.truncate(end);
+        return put(out, 0, len);
+    }
+    let plain = (0..15).contains(&exponent);
+    let whole = if plain { exponent as usize + 1 } else { 1 };
+    put(out, 0, whole);
+    if len > whole {
+        out.push(b'.');
+        put(out, whole, len);
+    }
+    if !plain {
+        let size = exponent.unsigned_abs() as u8;
+        out.extend_from_slice(&[
+            b'e',
+            if exponent < 0 { b'-' } else { b'+' },
+            b'0' + size / 10,
+            b'0' + size % 10,
+        ]);
+    }
+}
+
+fn shortest(out: &mut Vec<u8>, value: f64) {
+    let mut buffer = ryu::Buffer::new();
+    let text = buffer.format_finite(value);
+    out.extend_from_slice(text.strip_suffix(".0").unwrap_or(text).as_bytes());
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::{Config, RngSeed};
+
+    use super::*;
+
+    fn text(value: f64, precision: Precision) -> String {
+        let mut out = Vec::new();
+        push(&mut out, value, precision);
+        String::from_utf8(out).unwrap()
+    }
+
+    #[test]
+    fn numbers_look_as_people_write_them() {
+        for (value, expected) in [
+            (0.25, "0.25"),
+            (-1200.0, "-1200"),
+            (9.9999999, "10"),
+            (0.00012345678, "0.000123457"),
+            (1.5e-9, "1.5e-09"),
+            (1e-300, "1e-300"),
+            (123456789.0, "123457000"),
+            (-0.0, "0"),
+            (1e20, "1e+20"),
+        ] {
+            assert_eq!(text(value, Precision::Digits(6)), expected);
+        }
+    }
+
+    proptest! {
+        #![proptest_config(Config { cases: 20_000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+        #[test]
+        fn rounding_is_within_half_a_digit(mantissa in -10.0..10.0f64, exponent in -40..40i32, digits in 1..16u8) {
+            let value = mantissa * 10f64.powi(exponent);
+            let read: f64 = text(value, Precision::Digits(digits)).parse().unwrap();
+            let last_digit = 10f64.powf(value.abs().log10().floor() + 1.0 - f64::from(digits));
+            prop_assert!((read - value).abs() <= 0.5 * last_digit + 5e-16 * value.abs(), "{} {}", value, read);
+            prop_assert_eq!(text(value, Precision::Full).parse::<f64>().unwrap(), value);
+        }
+    }
+}
