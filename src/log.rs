@@ -1,0 +1,82 @@
+//! Standard error: notes, warnings, errors and the progress bar.
+
+use std::fmt::Display;
+use std::io::Write;
+use std::sync::LazyLock;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
+
+static QUIET: AtomicBool = AtomicBool::new(false);
+/// Draws only on a terminal.
+static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
+
+/// Silences everything but errors.
+pub fn set_quiet(quiet: bool) {
+    QUIET.store(quiet, Ordering::Relaxed);
+}
+
+/// Text from a file, with the characters that could steer a terminal spelled out.
+pub fn printable(text: &str) -> String {
+    let steers = |c: char| {
+        c.is_control()
+            || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
+    };
+    text.chars()
+        .map(|c| if steers(c) { c.escape_default().to_string() } else { c.to_string() })
+        .collect()
+}
+
+/// The first few items, and how many more there are.
+pub fn list(items: impl IntoIterator<Item = impl Display>, most: usize) -> String {
+    let items: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();
+    match items.len().saturating_sub(most) {
+        0 => items.join(", "),
+        more => format!("{} and {more} more", items[..most].join(", ")),
+    }
+}
+
+/// Runs `print` with the progress bars out of the way.
+pub fn without_bars<T>(print: impl FnOnce() -> T) -> T {
+    BARS.suspend(print)
+}
+
+fn say(level: &str, message: impl Display) {
+    let line = format!("tvar: {level}{}\n", printable(&message.to_string()));
+    // There is nowhere left to report a failure to write to standard error.
+    let _ = without_bars(|| std::io::stderr().write_all(line.as_bytes()));
+}
+
+/// Reports a choice or a result.
+pub fn note(message: impl Display) {
+    if !QUIET.load(Ordering::Relaxed) {
+        say("", message);
+    }
+}
+
+/// Reports a problem that did not stop the run.
+pub fn warn(message: impl Display) {
+    if !QUIET.load(Ordering::Relaxed) {
+        say("warning: ", message);
+    }
+}
+
+/// Reports a failure.
+pub fn error(message: impl Display) {
+    say("error: ", message);
+}
+
+/// A bar with the time left, which disappears when it is dropped.
+pub fn progress(total: usize, what: &'static str) -> ProgressBar {
+    if total < 2 || QUIET.load(Ordering::Relaxed) {
+        return ProgressBar::hidden();
+    }
+    let style = ProgressStyle::with_template("{bar:40} {pos}/{len} {msg}, {eta} left")
+        .unwrap_or_else(|_| ProgressStyle::default_bar());
+    BARS.add(
+        ProgressBar::new(total as u64)
+            .with_style(style)
+            .with_message(what)
+            .with_finish(ProgressFinish::AndClear),
+    )
+}

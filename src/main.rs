@@ -1,0 +1,51 @@
+//! The `tvar` command: resolves flags, calls the libraries and writes.
+
+mod args;
+mod commands;
+mod error;
+mod log;
+mod output;
+mod parallel;
+mod pipeline;
+mod plot;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::args::Running;
+use crate::commands::Command;
+use crate::error::Error;
+
+/// Time-varying autoregressive analysis of EEG.
+///
+/// Reads EDF, BDF and CSV recordings. Tables go to standard output, and messages to standard error.
+#[derive(Debug, Parser)]
+#[command(
+    name = "tvar",
+    version,
+    max_term_width = 100,
+    after_help = "\
+Examples:
+  tvar simulate --scenario alpha-blocks -o demo.edf
+  tvar spectrum demo.edf --plot demo.png -o demo.csv
+  tvar spectrum --help"
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    running: Running,
+}
+
+fn main() -> ExitCode {
+    let cli = Cli::parse();
+    log::set_quiet(cli.running.quiet);
+    match parallel::start(cli.running.jobs).and_then(|()| cli.command.run(cli.running.seed)) {
+        Ok(()) | Err(Error::ClosedPipe) => ExitCode::SUCCESS,
+        Err(error) => {
+            log::error(&error);
+            ExitCode::from(if matches!(error, Error::Usage(_)) { 2 } else { 1 })
+        }
+    }
+}

@@ -1,0 +1,460 @@
+//! Running a command over its inputs. A bad file is reported, and the others go on.
+
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+use serde_json::{Map, Value, json};
+use tvar_io::table::{FORMAT_VERSION, Format, Precision, Rows, Table, column_union};
+
+use super::destination::{Destination, as_file, check_distinct};
+use super::job::{Job, Sink, spool_failure};
+use super::{inputs, notes, parameters, write_json};
+use crate::args::{FormatName, InputArgs, OutputArgs, RecordingArgs, typed};
+use crate::error::{Error, Result, usage};
+use crate::plot::Figure;
+use crate::{log, parallel};
+
+/// What a command's main output is.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Layout {
+    /// A table whose columns are the same for every channel.
+    Table,
+    /// A parameter table, whose columns are those of all its models.
+    Parameters,
+    /// Signals: a table or EDF+.
+    Signals,
+    /// One of these formats, written by the command itself. The first is the default.
+    Document(&'static [FormatName]),
+}
+
+/// A command's run over its inputs.
+pub struct Batch<'a> {
+    command: &'static str,
+    parameters: Map<String, Value>,
+    layout: Layout,
+    output: &'a OutputArgs,
+    /// Significant digits, unless `--precision` is given.
+    pub precision: Precision,
+    /// Where the `--report` goes.
+    pub report: Option<&'a Path>,
+    /// Other files that the command reads, which no output may overwrite.
+    pub also_reads: Vec<&'a Path>,
+    /// Other files that the command writes.
+    pub also_writes: Vec<&'a Path>,
+}
+
+/// The files of one table.
+struct Paths {
+    table: Option<PathBuf>,
+    plot: Option<PathBuf>,
+    report: Option<PathBuf>,
+}
+
+impl Paths {
+    fn all(&self) -> impl Iterator<Item = &Path> {
+        [&self.table, &self.plot, &self.report].into_iter().flatten().map(PathBuf::as_path)
+    }
+
+    fn exist(&self) -> bool {
+        as_file(self.table.as_deref()).is_some() && self.all().all(Path::exists)
+    }
+}
+
+impl<'a> Batch<'a> {
+    /// A run of `command` with the given flags.
+    pub fn new(
+        command: &'static str,
+        flags: &impl Serialize,
+        layout: Layout,
+        output: &'a OutputArgs,
+    ) -> Self {
+        let parameters = serde_json::to_value(flags)
+            .ok()
+            .and_then(|value| value.as_object().cloned())
+            .unwrap_or_default();
+        let precision =
+            Precision::Digits(if matches!(layout, Layout::Parameters | Layout::Signals) {
+                10
+            } else {
+                6
+            });
+        Self {
+            command,
+            parameters,
+            layout,
+            output,
+            precision,
+            report: None,
+            also_reads: Vec::new(),
+            also_writes: Vec::new(),
+        }
+    }
+
+    /// Records a resolved setting for JSON output.
+    pub fn set(&mut self, name: &str, value: impl Serialize) {
+        self.parameters.insert(name.into(), json!(value));
+    }
+
+    /// The format of the main output.
+    pub fn format(&self) -> Result<FormatName> {
+        use FormatName::{Csv, Edf, Json, Tsv};
+        let allowed = match self.layout {
+            Layout::Table | Layout::Parameters => &[Csv, Tsv, Json][..],
+            Layout::Signals => &[Csv, Tsv, Json, Edf],
+            Layout::Document(formats) => formats,
+        };
+        let extension =
+            self.output.output.as_deref().map(crate::args::values::extension).unwrap_or_default();
+        let misleading = self.output.format.is_none()
+            && ["png", "svg", "gz", "bdf", "xlsx", "pdf"].contains(&extension.as_str());
+        let names = log::list(allowed.iter().map(typed), 9);
+        usage(
+            !misleading,
+            format!(
+                "-o cannot write .{extension} files; the formats are {names}, and pictures come from --plot"
+            ),
+        )?;
+        let format = self
+            .output
+            .format
+            .or_else(|| FormatName::of(self.output.output.as_deref()?))
+            .unwrap_or(allowed[0]);
+        usage(
+            allowed.contains(&format),
+            format!(
+                "`{}` cannot write {} here; the formats are {names}",
+                self.command,
+                typed(&format)
+            ),
+        )?;
+        Ok(format)
+    }
+
+    /// Runs `analyse` on each of the recordings that the flags name.
+    pub fn run_recordings(
+        mut self,
+        args: &'a RecordingArgs,
+        analyse: impl Fn(&Path, &mut Job) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let events = &args.events;
+        usage(
+            !events.event.is_empty() || events.window.is_none() && events.reject.is_none(),
+            "--window and --reject apply to epochs; name the events with --event",
+        )?;
+        self.set("window", (!events.event.is_empty()).then(|| events.window()));
+        self.also_reads.extend(events.events.as_deref());
+        self.run_inputs(&args.input, analyse)
+    }
+
+    /// Runs `analyse` on each input.
+    pub fn run_inputs(
+        mut self,
+        args: &'a InputArgs,
+        analyse: impl Fn(&Path, &mut Job) -> Result<()> + Sync,
+    ) -> Result<()> {
+        self.also_reads.extend(args.from_list.as_deref());
+        let (all, chosen) = inputs::gather_inputs(args)?;
+        self.run(&all, &chosen, all.len() > 1 || args.from_list.is_some(), &analyse)
+    }
+
+    /// Runs `analyse` once, on what `name` stands for.
+    pub fn run_once(self, name: &Path, analyse: impl FnOnce(&mut Job) -> Result<()>) -> Result<()> {
+        let paths = self.plan(&[name.to_owned()])?.remove(0);
+        if self.output.skip_existing && paths.exist() {
+            return Ok(());
+        }
+        self.run_single(name, &paths, analyse)
+    }
+
+    /// Each table's files, checked against the inputs. Creates the output folder.
+    fn plan(&self, all: &[PathBuf]) -> Result<Vec<Paths>> {
+        let (format, OutputArgs { output, out_dir, plot, .. }) = (self.format()?, self.output);
+        usage(
+            !self.output.skip_existing || output.is_some() || out_dir.is_some(),
+            "--skip-existing needs -o or --out-dir",
+        )?;
+        let planned = match out_dir {
+            None => vec![Paths {
+                table: output.clone(),
+                plot: plot.clone(),
+                report: self.report.map(Path::to_owned),
+            }],
+            Some(folder) => {
+                std::fs::create_dir_all(folder)
+                    .map_err(|error| Error::writing(folder.display(), error))?;
+                inputs::output_names(all)
+                    .iter()
+                    .map(|name| Paths {
+                        table: Some(folder.join(format!("{name}.{}", format.extension()))),
+                        plot: plot.as_deref().map(|plot| {
+                            folder.join(format!("{name}.{}", crate::args::values::extension(plot)))
+                        }),
+                        report: self.report.map(|_| folder.join(format!("{name}.report.json"))),
+                    })
+                    .collect()
+            }
+        };
+        let reads = all.iter().map(PathBuf::as_path).chain(self.also_reads.iter().copied());
+        check_distinct(
+            reads,
+            planned.iter().flat_map(Paths::all).chain(self.also_writes.iter().copied()),
+        )?;
+        Ok(planned)
+    }
+
+    fn run(
+        &self,
+        all: &[PathBuf],
+        chosen: &[usize],
+        many: bool,
+        analyse: &(impl Fn(&Path, &mut Job) -> Result<()> + Sync),
+    ) -> Result<()> {
+        let planned = self.plan(all)?;
+        let separate = self.output.out_dir.is_some();
+        let paths_of = |k: usize| &planned[if separate { k } else { 0 }];
+        let todo: Vec<usize> = chosen
+            .iter()
+            .copied()
+            .filter(|&k| !(self.output.skip_existing && paths_of(k).exist()))
+            .collect();
+        if todo.len() < chosen.len() {
+            log::note(format!(
+                "skipping {} of {} inputs, whose outputs exist",
+                chosen.len() - todo.len(),
+                chosen.len()
+            ));
+        }
+        if todo.is_empty() {
+            return Ok(());
+        } else if !many {
+            return self.run_single(&all[0], &planned[0], |job| analyse(&all[0], job));
+        }
+        usage(
+            separate || self.is_table()?,
+            "this format holds one recording; give --out-dir to write a file for each",
+        )?;
+
+        let mut together = if separate { None } else { Some(Collected::open(self, &planned[0])?) };
+        let (bar, mut failures) = (log::progress(todo.len(), "files"), 0);
+        let work = |k: usize| -> Result<Option<Job>> {
+            let (path, paths) = (&all[todo[k]], paths_of(todo[k]));
+            if separate {
+                return self.run_single(path, paths, |job| analyse(path, job)).map(|()| None);
+            }
+            let mut job = self.job(
+                path,
+                paths,
+                if self.wants_table(paths) { Sink::Held(Table::default()) } else { Sink::Discard },
+            )?;
+            job.prefix.text(&job.name);
+            attempt(&mut job, |job| analyse(path, job)).map(|()| Some(job))
+        };
+        parallel::files_in_order(todo.len(), work, |outcome| {
+            bar.inc(1);
+            let added = outcome.and_then(|job| {
+                job.zip(together.as_mut()).map_or(Ok(()), |(job, together)| together.add(job, true))
+            });
+            match added {
+                Err(error @ Error::Usage(_)) => return Err(error),
+                Err(error) => {
+                    log::error(error);
+                    failures += 1;
+                }
+                Ok(()) => {}
+            }
+            Ok(())
+        })?;
+        drop(bar);
+        together
+            .filter(|_| failures < todo.len())
+            .map_or(Ok(()), |together| together.finish(self))?;
+        Error::count(failures, todo.len())
+    }
+
+    fn is_table(&self) -> Result<bool> {
+        Ok(!matches!(self.layout, Layout::Document(_)) && self.format()? != FormatName::Edf)
+    }
+
+    /// A picture with no other destination does not also flood the terminal.
+    fn wants_table(&self, paths: &Paths) -> bool {
+        paths.table.is_some() || paths.plot.is_none() || !std::io::stdout().is_terminal()
+    }
+
+    fn style(&self) -> Result<Rows> {
+        let format = match self.format()? {
+            FormatName::Json => Format::Json,
+            FormatName::Tsv => Format::Tsv,
+            _ => Format::Csv,
+        };
+        Ok(Rows::new(format, self.output.precision.unwrap_or(self.precision)))
+    }
+
+    fn job(&self, input: &Path, paths: &Paths, sink: Sink) -> Result<Job> {
+        let (figure, report) = (
+            paths.plot.as_ref().map(|_| Figure::default()),
+            paths.report.as_ref().map(|_| Vec::new()),
+        );
+        Ok(Job {
+            name: tvar_io::display_name(input),
+            format: self.format()?,
+            figure,
+            report,
+            notes: Vec::new(),
+            prefix: self.style()?,
+            sink,
+        })
+    }
+
+    fn run_single(
+        &self,
+        input: &Path,
+        paths: &Paths,
+        analyse: impl FnOnce(&mut Job) -> Result<()>,
+    ) -> Result<()> {
+        let mut collected = Collected::open(self, paths)?;
+        let held = self.is_table()?
+            && (self.layout == Layout::Parameters || self.format()? == FormatName::Json);
+        let binary_on_terminal = self.format()? == FormatName::Edf
+            && as_file(paths.table.as_deref()).is_none()
+            && std::io::stdout().is_terminal();
+        usage(!binary_on_terminal, "EDF is binary; write it to a file with -o")?;
+        let sink = match collected.table.take_if(|_| !held) {
+            Some(destination) => Sink::Stream { destination, has_header: false },
+            None if collected.table.is_some() => Sink::Held(Table::default()),
+            None => Sink::Discard,
+        };
+        let mut job = self.job(input, paths, sink)?;
+        attempt(&mut job, analyse)?;
+        collected.add(job, false)?;
+        collected.finish(self)
+    }
+}
+
+/// Runs an analysis, and reports its notes whether or not it succeeds.
+fn attempt(job: &mut Job, analyse: impl FnOnce(&mut Job) -> Result<()>) -> Result<()> {
+    let outcome = analyse(job).map_err(|error| error.within(&job.name));
+    if !matches!(outcome, Err(Error::ClosedPipe)) {
+        notes::report(&job.name, &job.notes);
+    }
+    outcome
+}
+
+/// The finished jobs of one table. Its files are opened first, so that a bad path fails at once.
+struct Collected {
+    table: Option<Destination>,
+    plot: Option<(Destination, bool)>,
+    report: Option<Destination>,
+    same_columns: bool,
+    held: Option<Table>,
+    figure: Figure,
+    entries: Vec<Value>,
+    inputs: Vec<String>,
+    chosen: Vec<Value>,
+}
+
+impl Collected {
+    fn open(batch: &Batch, paths: &Paths) -> Result<Self> {
+        let plot = |path: &Path| {
+            Ok::<_, Error>((
+                Destination::open(Some(path))?,
+                crate::args::values::extension(path) == "png",
+            ))
+        };
+        Ok(Self {
+            table: batch
+                .wants_table(paths)
+                .then(|| Destination::open(paths.table.as_deref()))
+                .transpose()?,
+            plot: paths.plot.as_deref().map(plot).transpose()?,
+            report: paths
+                .report
+                .as_deref()
+                .map(|path| Destination::open(Some(path)))
+                .transpose()?,
+            same_columns: batch.layout != Layout::Parameters,
+            held: None,
+            figure: Figure::default(),
+            entries: Vec::new(),
+            inputs: Vec::new(),
+            chosen: Vec::new(),
+        })
+    }
+
+    fn add(&mut self, job: Job, among_others: bool) -> Result<()> {
+        match (job.sink, &mut self.held) {
+            (Sink::Stream { destination, .. }, _) => self.table = Some(destination),
+            (Sink::Held(table), Some(held))
+                if self.same_columns && table.layouts().next() != held.layouts().next() =>
+            {
+                return Err(Error::Failed(format!(
+                    "{}: its columns differ from those of the first input; choose the same channels with -c, or use --out-dir",
+                    job.name
+                )));
+            }
+            (Sink::Held(table), Some(held)) => held.append(table).map_err(spool_failure)?,
+            (Sink::Held(table), None) => self.held = Some(table),
+            (Sink::Discard, _) => {}
+        }
+        self.figure.append(job.figure.unwrap_or_default(), among_others.then_some(&job.name));
+        self.entries.extend(job.report.unwrap_or_default());
+        self.chosen
+            .extend(job.notes.iter().map(|(subject, notes)| notes.to_json(&job.name, subject)));
+        self.inputs.push(job.name);
+        Ok(())
+    }
+
+    /// How the result was made. A choice that came out the same everywhere stands in place of `auto`.
+    fn about(&self, batch: &Batch) -> Map<String, Value> {
+        let mut parameters = batch.parameters.clone();
+        for (name, value) in self.chosen.first().and_then(Value::as_object).into_iter().flatten() {
+            if !["file", "channel"].contains(&name.as_str())
+                && self.chosen.iter().all(|other| other[name] == *value)
+            {
+                parameters.insert(name.clone(), value.clone());
+            }
+        }
+        parameters.insert("chosen".into(), json!(self.chosen));
+        let tool = concat!("tvar ", env!("CARGO_PKG_VERSION"));
+        let fields = [
+            ("tool", json!(tool)),
+            ("command", json!(batch.command)),
+            ("parameters", json!(parameters)),
+            ("inputs", json!(self.inputs)),
+        ];
+        fields.into_iter().map(|(name, value)| (name.to_owned(), value)).collect()
+    }
+
+    /// Writes everything, and only then lets it appear, the table last.
+    fn finish(mut self, batch: &Batch) -> Result<()> {
+        let about = self.about(batch);
+        if let Some((destination, png)) = &mut self.plot {
+            let picture = self.figure.render(*png)?;
+            destination.write(|out| out.write_all(&picture))?;
+        }
+        if let Some(destination) = &mut self.report {
+            let mut report = Map::from_iter([("format_version".to_owned(), json!(FORMAT_VERSION))]);
+            report
+                .extend(about.clone().into_iter().chain([("results".into(), json!(self.entries))]));
+            destination.write(|out| write_json(out, &Value::Object(report)))?;
+        }
+        // A closed pipe ends the table early, but the other files are still whole.
+        let mut written = Ok(());
+        if let (Some(destination), Some(held)) = (&mut self.table, self.held) {
+            let columns = match batch.layout {
+                Layout::Parameters => column_union(held.layouts(), parameters::column_rank),
+                _ => held.layouts().next().unwrap_or_default().to_vec(),
+            };
+            let style = batch.style()?;
+            written = destination
+                .write(|mut out| held.write_to(&mut out, &style, &columns, |_| 0.0, about));
+        }
+        if matches!(written, Ok(()) | Err(Error::ClosedPipe)) {
+            [self.plot.map(|plot| plot.0), self.report, self.table]
+                .into_iter()
+                .flatten()
+                .try_for_each(Destination::finish)?;
+        }
+        written
+    }
+}

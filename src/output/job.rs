@@ -1,0 +1,151 @@
+//! Everything that the analysis of one input produces.
+
+use std::io::{self, Write};
+use std::ops::Range;
+
+use serde_json::Value;
+use tvar_io::table::{Rows, Table};
+
+use super::{Destination, Notes};
+use crate::args::FormatName;
+use crate::error::{Error, Result};
+use crate::parallel;
+use crate::plot::{Figure, Stack};
+
+/// Cells that one worker formats at a time.
+const CELLS_PER_CHUNK: usize = 100_000;
+
+/// Where a job's rows go.
+pub(super) enum Sink {
+    /// Straight to the output, after a header.
+    Stream { destination: Destination, has_header: bool },
+    /// Into a table that is written when every job is done.
+    Held(Table),
+    /// Nowhere: only the picture is wanted.
+    Discard,
+}
+
+/// The analysis of one input.
+pub struct Job {
+    /// The input's name.
+    pub name: String,
+    /// The format of the main output.
+    pub format: FormatName,
+    /// The picture, if one is wanted.
+    pub figure: Option<Figure>,
+    /// Entries of the `--report`, if one is wanted.
+    pub(super) report: Option<Vec<Value>>,
+    pub(super) notes: Vec<(String, Notes)>,
+    /// The cells that start every row: the file's name, when the table has several.
+    pub(super) prefix: Rows,
+    pub(super) sink: Sink,
+}
+
+/// A failure to hold rows back.
+pub(super) fn spool_failure(error: io::Error) -> Error {
+    Error::Failed(format!(
+        "cannot write a temporary file: {error}; free some space, or point TMPDIR at a larger disk"
+    ))
+}
+
+impl Job {
+    /// Keeps what was chosen for `subject`, and what was wrong with it.
+    pub fn note(&mut self, subject: &str, notes: Notes) {
+        self.notes.push((subject.into(), notes));
+    }
+
+    /// Adds a stack to the picture, if one is wanted.
+    pub fn draw(&mut self, stack: impl FnOnce() -> Stack) {
+        if let Some(figure) = &mut self.figure {
+            figure.add(stack());
+        }
+    }
+
+    /// Adds an entry to the report, if one is wanted: the file, then the fields of both objects.
+    pub fn report(&mut self, subject: Value, details: Value) {
+        let parts = [serde_json::json!({ "file": self.name }), subject, details];
+        let fields = parts.into_iter().flat_map(|part| {
+            if let Value::Object(fields) = part { fields } else { Default::default() }
+        });
+        if let Some(report) = &mut self.report {
+            report.push(Value::Object(fields.collect()));
+        }
+    }
+
+    /// The start of a row, to which the cells that repeat can be added.
+    pub fn key(&self) -> Rows {
+        self.prefix.clone()
+    }
+
+    /// Writes `count` units of `rows_each` rows. `fill` formats a range of units, on any thread.
+    pub fn write(
+        &mut self,
+        columns: &[String],
+        count: usize,
+        rows_each: usize,
+        fill: impl Fn(Range<usize>, &mut Rows) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let file = (!self.prefix.as_bytes().is_empty()).then(|| "file".to_owned());
+        let columns: Vec<String> = file.into_iter().chain(columns.iter().cloned()).collect();
+        let blank = self.prefix.fresh();
+        match &mut self.sink {
+            Sink::Discard => return Ok(()),
+            Sink::Held(table) => table.push(&columns, &[]).map_err(spool_failure)?,
+            Sink::Stream { destination, has_header } if !*has_header => {
+                destination.write(|mut out| {
+                    Table::default().write_to(
+                        &mut out,
+                        &blank,
+                        &columns,
+                        |_| f64::NAN,
+                        Default::default(),
+                    )
+                })?;
+                *has_header = true;
+            }
+            Sink::Stream { .. } => {}
+        }
+        let chunk = (CELLS_PER_CHUNK / (rows_each * columns.len()).max(1)).max(1);
+        let format = |k: usize| {
+            let mut rows = blank.clone();
+            fill(k * chunk..count.min((k + 1) * chunk), &mut rows).map(|()| rows)
+        };
+        parallel::in_order(count.div_ceil(chunk), format, |rows| match (&mut self.sink, rows?) {
+            (Sink::Stream { destination, .. }, rows) => {
+                destination.write(|out| out.write_all(rows.as_bytes()))
+            }
+            (Sink::Held(table), rows) => {
+                table.push(&columns, rows.as_bytes()).map_err(spool_failure)
+            }
+            (Sink::Discard, _) => Ok(()),
+        })
+    }
+
+    /// Writes one row per item, after the cells of `key`.
+    pub fn write_each<T: Sync>(
+        &mut self,
+        columns: &[String],
+        key: &Rows,
+        items: &[T],
+        fill: impl Fn(&T, &mut Rows) + Sync,
+    ) -> Result<()> {
+        self.write(columns, items.len(), 1, |range, rows| {
+            for item in &items[range] {
+                fill(item, rows.cells(key));
+                rows.end();
+            }
+            Ok(())
+        })
+    }
+
+    /// Writes an output that is not a table.
+    pub fn write_document(
+        &mut self,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<()> {
+        match &mut self.sink {
+            Sink::Stream { destination, .. } => destination.write(write),
+            _ => Ok(()),
+        }
+    }
+}

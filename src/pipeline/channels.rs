@@ -1,0 +1,186 @@
+//! Running an analysis over the channels of a recording, across threads and in bounded memory.
+
+use super::loader::Loader;
+use super::prepare::Trace;
+use super::select::Derivation;
+use crate::error::{Error, Result};
+use crate::output::{Job, Notes};
+use crate::{log, parallel};
+
+/// Short channels are loaded together, up to this many samples, so that they can share vector lanes.
+const SAMPLES_PER_GROUP: usize = 1 << 19;
+
+/// A trace without its samples, and what became of it.
+type Outcome<T> = (Trace, Result<T>);
+
+impl Loader<'_> {
+    /// Runs `analyse` on groups of traces, on any thread, and `emit` on each result, in order.
+    /// `analyse` returns one result per trace. `emit` gets the trace without its samples.
+    ///
+    /// A constant or too short signal is skipped with a warning, as is any failing channel that `-c`
+    /// did not name. The run fails if nothing is left.
+    pub fn for_each_group<T: Send>(
+        &self,
+        job: &mut Job,
+        analyse: impl Fn(&mut [Trace]) -> Vec<Result<T>> + Sync,
+        mut emit: impl FnMut(&mut Job, &Trace, T) -> Result<()>,
+    ) -> Result<()> {
+        let longest = self
+            .derivations
+            .iter()
+            .map(|derivation| self.recording.channels[derivation.channel].samples)
+            .max()
+            .unwrap_or(1);
+        let size = (SAMPLES_PER_GROUP / longest.max(1))
+            .min(self.derivations.len().div_ceil(parallel::threads()))
+            .clamp(1, 8);
+        let groups: Vec<_> = self.derivations.chunks(size).collect();
+        let work = |k: usize| -> Vec<Outcome<T>> {
+            let (mut traces, mut outcomes) = (Vec::new(), Vec::new());
+            for derivation in groups[k] {
+                match self.load(derivation) {
+                    Ok(loaded) => traces.extend(loaded),
+                    Err(error) => outcomes.push((
+                        Trace::new(&derivation.label, "", f64::NAN, 0.0, Vec::new()),
+                        Err(error),
+                    )),
+                }
+            }
+            let results = analyse(&mut traces);
+            outcomes.extend(
+                traces
+                    .into_iter()
+                    .map(|trace| Trace { samples: Vec::new(), input: None, ..trace })
+                    .zip(results),
+            );
+            outcomes
+        };
+
+        let bar = log::progress(groups.len(), "channel groups");
+        let (mut skipped, mut done) = (Vec::new(), 0);
+        parallel::in_order(groups.len(), work, |outcomes| {
+            bar.inc(1);
+            for (mut trace, result) in outcomes {
+                match result {
+                    Ok(result) => {
+                        job.note(&trace.label, std::mem::take(&mut trace.notes));
+                        emit(job, &trace, result).map_err(|error| {
+                            error.within(format!("{}: {}", job.name, trace.label))
+                        })?;
+                        done += 1;
+                    }
+                    Err(error) if self.may_skip(&error) => skipped.push((trace, error)),
+                    Err(error) => {
+                        return Err(error.within(format!("{}: {}", job.name, trace.label)));
+                    }
+                }
+            }
+            Ok(())
+        })?;
+        if done == 0 {
+            let nothing = || {
+                Error::Failed(format!(
+                    "{}: it has no samples between --start and --end; widen them",
+                    job.name
+                ))
+            };
+            return Err(skipped.into_iter().next().map_or_else(nothing, |(trace, error)| {
+                error.within(format!("{}: {}", job.name, trace.label))
+            }));
+        }
+        for (trace, error) in skipped {
+            let from = if self.recording.stretches.len() > 1 {
+                format!("from {} s", trace.start)
+            } else {
+                String::new()
+            };
+            job.note(&trace.label, skip_note(&job.name, &error, from));
+        }
+        Ok(())
+    }
+
+    /// As [`for_each_group`](Self::for_each_group), one trace at a time.
+    pub fn for_each_trace<T: Send>(
+        &self,
+        job: &mut Job,
+        analyse: impl Fn(&mut Trace) -> Result<T> + Sync,
+        emit: impl FnMut(&mut Job, &Trace, T) -> Result<()>,
+    ) -> Result<()> {
+        self.for_each_group(job, |traces| traces.iter_mut().map(&analyse).collect(), emit)
+    }
+
+    /// Loads every selected channel at one rate: for each stretch, traces of one length.
+    pub fn load_all(&self, job: &mut Job) -> Result<Vec<Vec<Trace>>> {
+        let mut stretches: Vec<Vec<Trace>> = self.spans().map(|_| Vec::new()).collect();
+        let mut failure = Error::Failed(format!(
+            "{}: it has no samples between --start and --end; widen them",
+            job.name
+        ));
+        parallel::in_order(
+            self.derivations.len(),
+            |k| (&self.derivations[k].label, self.load(&self.derivations[k])),
+            |(label, loaded)| {
+                match loaded.map_err(|error| error.within(format!("{}: {label}", job.name))) {
+                    Ok(traces) => {
+                        for (stretch, mut trace) in stretches.iter_mut().zip(traces) {
+                            job.note(label, std::mem::take(&mut trace.notes));
+                            stretch.push(trace);
+                        }
+                    }
+                    Err(error) if self.args.channels.is_empty() => {
+                        job.note(label, skip_note(&job.name, &error, String::new()));
+                        failure = error;
+                    }
+                    Err(error) => return Err(error),
+                }
+                Ok(())
+            },
+        )?;
+        for traces in &mut stretches {
+            self.require_same_rates(&*traces)?;
+            let len = traces.iter().map(|trace| trace.samples.len()).min().unwrap_or(0);
+            traces.iter_mut().for_each(|trace| trace.samples.truncate(len));
+        }
+        stretches.retain(|traces| traces.first().is_some_and(|trace| !trace.samples.is_empty()));
+        if stretches.is_empty() { Err(failure) } else { Ok(stretches) }
+    }
+
+    /// The selected channels, less any that cannot be read and that `-c` did not name.
+    pub fn readable(&self, job: &mut Job) -> Result<Vec<&Derivation>> {
+        let mut readable = Vec::new();
+        for (k, derivation) in self.derivations.iter().enumerate() {
+            let is_last_hope = readable.is_empty() && k + 1 == self.derivations.len();
+            match self.read(derivation, 0, 0..0) {
+                Ok(_) => readable.push(derivation),
+                Err(error) if self.may_skip(&error) && !is_last_hope => {
+                    job.note(&derivation.label, skip_note(&job.name, &error, String::new()))
+                }
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(readable)
+    }
+
+    fn may_skip(&self, error: &Error) -> bool {
+        use tvar_core::Error::{Constant, TooFewSamples};
+        !matches!(error, Error::Usage(_))
+            && (self.args.channels.is_empty()
+                || matches!(error, Error::Core(Constant | TooFewSamples { .. })))
+    }
+}
+
+fn skip_note(file: &str, error: &Error, size: String) -> Notes {
+    let reason = match error {
+        Error::Core(tvar_core::Error::Constant) => {
+            "the signal is flat, as from a lost electrode or a railed amplifier".into()
+        }
+        Error::Core(tvar_core::Error::TooFewSamples { .. }) => {
+            "it has too few usable samples".into()
+        }
+        Error::Core(error) => error.to_string(),
+        other => other.to_string().replacen(&format!("{file}: "), "", 1),
+    };
+    let mut notes = Notes::default();
+    notes.warn(format!("skipped: {reason}"), size);
+    notes
+}

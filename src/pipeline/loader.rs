@@ -1,0 +1,253 @@
+//! An open recording with its selected channels, read one at a time.
+
+use std::ops::Range;
+use std::path::Path;
+use std::sync::OnceLock;
+
+use tvar_io::Recording;
+
+use super::prepare::{Defaults, Recipe, Trace};
+use super::select::{Derivation, Names};
+use crate::args::{InputArgs, PreprocessArgs};
+use crate::error::{Error, Result};
+use crate::log;
+
+/// Reads and prepares the channels that the flags select.
+pub struct Loader<'a> {
+    /// The file.
+    pub recording: Recording,
+    /// The selected channels.
+    pub derivations: Vec<Derivation>,
+    pub(super) args: &'a InputArgs,
+    recipe: Recipe<'a>,
+    /// The exogenous input of an ARX model.
+    input: Option<Derivation>,
+    reference: Vec<usize>,
+    /// The mean of the reference channels in each stretch, computed when first needed.
+    reference_means: Vec<OnceLock<Result<Vec<f64>>>>,
+}
+
+impl<'a> Loader<'a> {
+    /// Opens a recording and resolves `-c` and `--reference`.
+    pub fn open(
+        path: &Path,
+        args: &'a InputArgs,
+        preprocess: &'a PreprocessArgs,
+        defaults: Defaults,
+    ) -> Result<Self> {
+        let recording = Recording::open(path, &args.read_options())?;
+        let fail = |message: String| Err(Error::Failed(format!("{}: {message}", recording.name)));
+        recording
+            .warnings
+            .iter()
+            .for_each(|warning| log::warn(format!("{}: {warning}", recording.name)));
+        if recording.channels.is_empty() {
+            return fail("it holds no signals; if it holds events, give it with --events".into());
+        }
+        let names = Names::new(&recording);
+        let mut derivations = if args.channels.is_empty() { names.signals() } else { Vec::new() };
+        for name in &args.channels {
+            let derivation = names.derivation(name)?;
+            derivations.extend((!derivations.contains(&derivation)).then_some(derivation));
+        }
+        let Some(first) = derivations.first() else {
+            return fail(format!(
+                "it has no signal channel; name one of {} with -c",
+                log::list(recording.channels.iter().map(|channel| &channel.label), 8)
+            ));
+        };
+        let rate = recording.rate(first.channel)?;
+        if args.start.is_some_and(|start| start >= recording.duration()) {
+            return fail(format!(
+                "it ends at {} s, before --start; choose an earlier time",
+                recording.duration()
+            ));
+        }
+        let reference: Vec<usize> = match &preprocess.reference[..] {
+            [word] if word.eq_ignore_ascii_case("average") => {
+                let alike = |&k: &usize| {
+                    recording.channels[k].fs == Some(rate)
+                        && recording.channels[k].unit == recording.channels[first.channel].unit
+                };
+                names.signals().iter().map(|signal| signal.channel).filter(alike).collect()
+            }
+            labels => labels
+                .iter()
+                .map(|label| Ok(names.derivation(label)?.channel))
+                .collect::<Result<_>>()?,
+        };
+        let reference_means = recording.stretches.iter().map(|_| OnceLock::new()).collect();
+        Ok(Self {
+            recording,
+            derivations,
+            args,
+            recipe: Recipe { args: preprocess, defaults },
+            input: None,
+            reference,
+            reference_means,
+        })
+    }
+
+    /// A channel or bipolar pair by name.
+    pub fn find(&self, name: &str) -> Result<Derivation> {
+        Names::new(&self.recording).derivation(name)
+    }
+
+    /// Makes a channel the input of all the others.
+    pub fn with_input(mut self, name: Option<&str>) -> Result<Self> {
+        self.input = name.map(|name| self.find(name)).transpose()?;
+        self.derivations.retain(|derivation| Some(derivation) != self.input.as_ref());
+        if self.derivations.is_empty() {
+            return Err(Error::Failed(format!(
+                "{}: the only channel is the --input; name the output with -c",
+                self.recording.name
+            )));
+        }
+        Ok(self)
+    }
+
+    /// The seconds that each stretch covers within `--start` and `--end`, if any.
+    pub fn spans(&self) -> impl Iterator<Item = (usize, Range<f64>)> {
+        let (from, to) = (self.args.start.unwrap_or(0.0), self.args.end.unwrap_or(f64::INFINITY));
+        let spans = self.recording.stretches.iter().map(move |stretch| {
+            stretch.start.max(from)..(stretch.start + stretch.duration).min(to)
+        });
+        spans.enumerate().filter(|(_, span)| !span.is_empty())
+    }
+
+    /// A channel's samples within a span of a stretch, and the time of the first.
+    pub fn samples_of(
+        &self,
+        channel: usize,
+        stretch: usize,
+        span: &Range<f64>,
+    ) -> Result<(Range<usize>, f64)> {
+        let (fs, origin) = (self.recording.rate(channel)?, self.recording.stretches[stretch].start);
+        let index = |time: f64| {
+            (((time - origin) * fs - 1e-6).ceil() as usize)
+                .min(self.recording.samples_in(channel, stretch))
+        };
+        Ok((index(span.start)..index(span.end), origin + index(span.start) as f64 / fs))
+    }
+
+    /// Whether any flag changes the samples, other than by taking a bipolar difference.
+    pub fn changes_samples(&self) -> bool {
+        !self.reference.is_empty() || self.recipe.changes_samples()
+    }
+
+    fn require_same_rate(&self, channel: usize, other: usize) -> Result<()> {
+        let [a, b] = [channel, other].map(|k| &self.recording.channels[k]);
+        if a.fs == b.fs {
+            return Ok(());
+        }
+        Err(Error::Failed(format!(
+            "{}: {} and {} have different rates, so they cannot be subtracted; choose channels of one rate",
+            self.recording.name, a.label, b.label
+        )))
+    }
+
+    /// A derivation's samples as recorded.
+    pub fn read(
+        &self,
+        derivation: &Derivation,
+        stretch: usize,
+        samples: Range<usize>,
+    ) -> Result<Vec<f64>> {
+        let mut values = self.recording.read(derivation.channel, stretch, samples.clone())?;
+        if let Some(minus) = derivation.minus {
+            self.require_same_rate(derivation.channel, minus)?;
+            values
+                .iter_mut()
+                .zip(self.recording.read(minus, stretch, samples)?)
+                .for_each(|(value, other)| *value -= other);
+        }
+        Ok(values)
+    }
+
+    /// The mean of the reference channels that are present at each sample.
+    fn reference_mean(&self, stretch: usize, samples: Range<usize>) -> Result<Vec<f64>> {
+        let (mut sums, mut counts) = (vec![0.0; samples.len()], vec![0u16; samples.len()]);
+        for &channel in &self.reference {
+            self.require_same_rate(self.reference[0], channel)?;
+            let mut values = self.recording.read(channel, stretch, samples.clone())?;
+            self.recipe.clean_reference(&mut values, self.recording.rate(channel)?);
+            for ((sum, count), value) in
+                sums.iter_mut().zip(&mut counts).zip(values).filter(|(_, value)| !value.is_nan())
+            {
+                (*sum, *count) = (*sum + value, *count + 1);
+            }
+        }
+        sums.iter_mut().zip(counts).for_each(|(sum, count)| *sum /= f64::from(count));
+        Ok(sums)
+    }
+
+    fn trace(
+        &self,
+        derivation: &Derivation,
+        stretch: usize,
+        span: &Range<f64>,
+        modelled: bool,
+    ) -> Result<Trace> {
+        let (samples, start) = self.samples_of(derivation.channel, stretch, span)?;
+        let channel = &self.recording.channels[derivation.channel];
+        let mut trace = Trace::new(
+            &derivation.label,
+            &channel.unit,
+            self.recording.rate(derivation.channel)?,
+            start,
+            self.read(derivation, stretch, samples.clone())?,
+        );
+        if modelled {
+            self.recipe.screen(&mut trace);
+        }
+        if let Some(&first) = self
+            .reference
+            .first()
+            .filter(|_| derivation.minus.is_none() && channel.role == tvar_io::Role::Signal)
+        {
+            self.require_same_rate(derivation.channel, first)?;
+            let mean = self.reference_means[stretch]
+                .get_or_init(|| self.reference_mean(stretch, samples))
+                .as_ref()
+                .map_err(Error::clone)?;
+            trace.samples.iter_mut().zip(mean).for_each(|(value, mean)| *value -= mean);
+        }
+        self.recipe.filter(&mut trace)?;
+        Ok(trace)
+    }
+
+    /// A prepared trace for each stretch of a derivation.
+    pub fn load(&self, derivation: &Derivation) -> Result<Vec<Trace>> {
+        self.spans()
+            .map(|(stretch, span)| {
+                let mut trace = self.trace(derivation, stretch, &span, true)?;
+                if let Some(input) = &self.input {
+                    let mut input = self.trace(input, stretch, &span, false)?;
+                    self.require_same_rates([&trace, &input])?;
+                    input.samples.resize(trace.samples.len(), f64::NAN);
+                    trace.input = Some(input.samples);
+                }
+                Ok(trace)
+            })
+            .collect()
+    }
+
+    /// Refuses traces that cannot stand side by side.
+    pub fn require_same_rates<'t>(
+        &self,
+        traces: impl IntoIterator<Item = &'t Trace>,
+    ) -> Result<()> {
+        self.require_one_rate(traces.into_iter().map(|trace| (trace.label.as_str(), trace.fs)))
+    }
+
+    /// Refuses labelled rates that are not all the same.
+    pub fn require_one_rate<'t>(
+        &self,
+        mut rates: impl Iterator<Item = (&'t str, f64)>,
+    ) -> Result<()> {
+        let Some((label, fs)) = rates.next() else { return Ok(()) };
+        rates.find(|other| other.1 != fs).map_or(Ok(()), |(other, other_fs)| {
+            Err(Error::Failed(format!("{}: {label} is sampled at {fs} Hz and {other} at {other_fs} Hz; give --resample, or choose channels of one rate with -c", self.recording.name)))
+        })
+    }
+}

@@ -1,0 +1,13 @@
+//! From a file to prepared signals, epochs and fitted models. Written once for all commands.
+
+mod channels;
+mod epochs;
+pub mod estimator;
+mod loader;
+mod prepare;
+mod select;
+
+pub use epochs::{Cut, Epoch, Timeline, events_of, rows_every, select_events};
+pub use loader::Loader;
+pub use prepare::{Defaults, Trace};
+pub use select::{Derivation, find_label};

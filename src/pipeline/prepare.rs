@@ -1,0 +1,216 @@
+//! Screening and filtering one signal.
+
+use std::ops::Range;
+
+use tvar_core::{Series, signal};
+
+use crate::args::values::given;
+use crate::args::{Detrend, PreprocessArgs, Robust};
+use crate::error::Result;
+use crate::output::Notes;
+
+/// A model of the samples as given is warned about above this much oversampling.
+const HEAVY_OVERSAMPLING: f64 = 3.0;
+
+/// One channel between two gaps, ready to model.
+#[derive(Debug, Clone)]
+pub struct Trace {
+    /// What tables call it.
+    pub label: String,
+    /// Its physical unit; empty if unknown.
+    pub unit: String,
+    /// Its rate in hertz.
+    pub fs: f64,
+    /// The time of its first sample.
+    pub start: f64,
+    /// NaN where missing.
+    pub samples: Vec<f64>,
+    /// The exogenous input, sample by sample.
+    pub input: Option<Vec<f64>>,
+    /// Seconds in which the recording was flat. Their samples are missing.
+    pub flat: Vec<Range<f64>>,
+    /// What was chosen, and what was wrong.
+    pub notes: Notes,
+}
+
+impl Trace {
+    /// Samples as they are.
+    pub fn new(label: &str, unit: &str, fs: f64, start: f64, samples: Vec<f64>) -> Self {
+        Self {
+            label: label.into(),
+            unit: unit.into(),
+            fs,
+            start,
+            samples,
+            input: None,
+            flat: Vec::new(),
+            notes: Notes::default(),
+        }
+    }
+
+    /// The whole trace as the library takes it.
+    pub fn series(&self) -> Series<'_> {
+        self.part(0..self.samples.len())
+    }
+
+    /// Some of the trace as the library takes it.
+    pub fn part(&self, samples: Range<usize>) -> Series<'_> {
+        Series::new(&self.samples[samples.clone()], self.fs)
+            .with_input(self.input.as_ref().map(|input| &input[samples]))
+    }
+
+    /// The time of a sample.
+    pub fn time(&self, sample: usize) -> f64 {
+        self.start + sample as f64 / self.fs
+    }
+}
+
+/// What a command does to signals when no flag says otherwise.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Defaults {
+    /// Nothing.
+    Untouched,
+    /// Remove the mean, and no more, whatever the samples hold.
+    Textbook,
+    /// Remove the mean and artefacts, and warn of oversampling.
+    Samples,
+    /// Also high-pass, and decimate to a rate that keeps everything up to this frequency.
+    Eeg { fmax: f64 },
+}
+
+/// The flags, and the defaults behind them.
+pub(super) struct Recipe<'a> {
+    pub args: &'a PreprocessArgs,
+    pub defaults: Defaults,
+}
+
+impl Recipe<'_> {
+    fn robust(&self) -> Robust {
+        let as_given = matches!(self.defaults, Defaults::Untouched | Defaults::Textbook);
+        self.args.robust.unwrap_or(if as_given { Robust::Off } else { Robust::Auto })
+    }
+
+    fn detrend(&self) -> Detrend {
+        self.args.detrend.unwrap_or(if self.defaults == Defaults::Untouched {
+            Detrend::None
+        } else {
+            Detrend::Mean
+        })
+    }
+
+    pub fn changes_samples(&self) -> bool {
+        let filters = given(self.args.resample).or(given(self.args.highpass)).is_some()
+            || !self.args.notch.is_empty();
+        filters || self.robust() != Robust::Off || self.detrend() != Detrend::None
+    }
+
+    /// Keeps one channel's faults out of the reference, and so out of every other channel.
+    pub fn clean_reference(&self, values: &mut [f64], fs: f64) {
+        if self.robust() != Robust::Off {
+            signal::screen(values, fs).blank(values);
+        }
+        // Otherwise the reference would jump by a channel's offset wherever that channel is missing.
+        if self.detrend() != Detrend::None {
+            signal::remove_mean(values);
+        }
+    }
+
+    /// Warns of recording faults, and turns them into missing samples.
+    pub fn screen(&self, trace: &mut Trace) {
+        let removes = self.robust() != Robust::Off;
+        if self.defaults == Defaults::Untouched && !removes {
+            return;
+        }
+        let found = signal::screen(&trace.samples, trace.fs);
+        let flat: usize = found.flat.iter().map(Range::len).sum();
+        if flat == trace.samples.len() && found.flat.len() == 1 {
+            return;
+        }
+        let action = if removes {
+            "treated as missing (--robust off keeps them)"
+        } else {
+            "kept as they are"
+        };
+        if flat > 0 {
+            let size = format!("{:.1} s", flat as f64 / trace.fs);
+            trace.notes.warn(
+                format!("flat stretches, as from a lost electrode or a railed amplifier; {action}"),
+                size,
+            );
+        }
+        if let Some(&first) = found.spikes.first() {
+            let size = format!("{}, first at {:.2} s", found.spikes.len(), trace.time(first));
+            trace.notes.warn(
+                format!("huge isolated spikes, as from a transmission fault; {action}"),
+                size,
+            );
+        }
+        if found.clipped >= 10.max(trace.samples.len() / 2000) {
+            let size = format!("{:.1}%", 100.0 * found.clipped as f64 / trace.samples.len() as f64);
+            trace.notes.warn("samples are clipped at the amplifier's limit; they are kept, and add false harmonics near them", size);
+        }
+        if found.missing > 0 {
+            trace.notes.warn(
+                "missing samples; estimates leave them out and bridge them",
+                found.missing.to_string(),
+            );
+        }
+        if removes {
+            found.blank(&mut trace.samples);
+            trace.flat = found
+                .flat
+                .iter()
+                .map(|span| trace.time(span.start)..trace.time(span.end))
+                .collect();
+        }
+    }
+
+    /// Detrends, removes hum, resamples and high-passes, in that order.
+    pub fn filter(&self, trace: &mut Trace) -> Result<()> {
+        // Filtering would turn a constant into rounding noise, which looks like a signal.
+        let mut present = trace.samples.iter().filter(|value| !value.is_nan());
+        let constant = present.next().is_some_and(|first| present.all(|value| value == first));
+        match self.detrend() {
+            Detrend::None => {}
+            _ if constant => trace.samples.iter_mut().for_each(|value| *value *= 0.0),
+            Detrend::Mean => signal::remove_mean(&mut trace.samples),
+            Detrend::Linear => signal::remove_line(&mut trace.samples),
+        }
+        for &frequency in &self.args.notch {
+            signal::notch(&mut trace.samples, trace.fs, frequency)?;
+        }
+        let (rate, highpass) = match self.defaults {
+            Defaults::Eeg { fmax } => (
+                Some(signal::rate_for(fmax)).filter(|&rate| rate < trace.fs),
+                Some(0.5).filter(|_| trace.fs >= 8.0),
+            ),
+            _ => (None, None),
+        };
+        let rate = self.args.resample.map_or(rate, |flag| flag.value);
+        let highpass = self.args.highpass.map_or(highpass, |flag| flag.value);
+        if let Some(rate) = rate {
+            trace.samples = signal::resample(std::mem::take(&mut trace.samples), trace.fs, rate)?;
+            trace.fs = rate;
+        }
+        if let Some(cutoff) = highpass {
+            signal::highpass(&mut trace.samples, trace.fs, cutoff)?;
+        }
+        if self.defaults == Defaults::Untouched {
+            return Ok(());
+        }
+        trace.notes.chose("fs", trace.fs);
+        for (name, value) in [("resample", rate), ("highpass", highpass)] {
+            trace.notes.chose(name, value.map_or_else(|| "none".into(), serde_json::Value::from));
+        }
+        trace.notes.chose("detrend", self.detrend());
+        trace.notes.chose("robust", self.robust());
+        if !matches!(self.defaults, Defaults::Eeg { .. }) {
+            let factor = signal::oversampling(&trace.samples);
+            if factor > HEAVY_OVERSAMPLING {
+                let problem = "the signal is heavily oversampled or narrow-band, so the model spends its lags on an empty band; lower the rate with --resample";
+                trace.notes.warn(problem, format!("{factor:.0} times"));
+            }
+        }
+        Ok(())
+    }
+}
