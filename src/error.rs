@@ -28,6 +28,14 @@ impl Error {
         }
     }
 
+    /// Whether the signal was constant or too short, which need not stop the rest of a run.
+    pub fn is_lack_of_signal(&self) -> bool {
+        matches!(
+            self,
+            Self::Core(tvar_core::Error::Constant | tvar_core::Error::TooFewSamples { .. })
+        )
+    }
+
     /// Fails if any of the inputs did. Each has been reported already.
     pub fn count(failures: usize, inputs: usize) -> Result<()> {
         if failures == 0 {
@@ -74,11 +82,23 @@ impl Display for Error {
 fn remedy(error: &tvar_core::Error) -> &'static str {
     use tvar_core::Error::{Constant, TooFewSamples, TooLarge};
     match error {
-        TooFewSamples { .. } => "; use a longer signal or window, or lower --order",
+        TooFewSamples { .. } => {
+            "; use a longer signal or window, or a smaller model (--order, --basis)"
+        }
         Constant => "; choose another channel with -c",
         TooLarge { what: "lags" | "coefficients" | "candidate terms", .. } => {
             "; lower --order, --input-order or --degree"
         }
+        TooLarge { what: "products of terms and basis functions", .. } => {
+            "; lower --order, --degree or the size of --basis"
+        }
+        TooLarge { what: "terms × samples in a block" | "samples in a block", .. } => {
+            "; shorten --segment, or lower --order"
+        }
+        TooLarge { what: "samples in a trial" | "coefficients × samples in a trial", .. } => {
+            "; lower the rate with --resample, or shorten --window"
+        }
+        TooLarge { what: "time points × frequencies", .. } => "; raise --step or --df",
         TooLarge { what: "frequencies", .. } => "; raise --df",
         _ => "",
     }

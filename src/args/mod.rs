@@ -1,14 +1,20 @@
 //! Groups of flags that commands share. Each flag is defined once, and serialises into the
 //! `parameters` of JSON output.
 
+mod fit;
+mod method;
 mod model;
 mod output;
 mod recording;
+mod transition;
 pub mod values;
 
+pub use fit::{BasisName, FitArgs, Tracker};
+pub use method::Method;
 pub use model::{MemoryArgs, ModelArgs, OrderArg, RecursiveArgs};
 pub use output::{FormatName, OutputArgs, StepArg};
 pub use recording::{Detrend, EventArgs, InputArgs, PreprocessArgs, RecordingArgs, Robust};
+pub use transition::TransitionArgs;
 
 /// Flags that every command takes.
 #[derive(Debug, clap::Args)]

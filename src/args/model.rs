@@ -82,6 +82,16 @@ pub struct MemoryArgs {
     pub forgetting: Option<f64>,
 }
 
+impl MemoryArgs {
+    /// Each flag's name, if it was given.
+    pub fn given(&self) -> Vec<&'static str> {
+        super::given(&[
+            ("--memory", self.memory.is_some()),
+            ("--forgetting", self.forgetting.is_some()),
+        ])
+    }
+}
+
 /// How a recursive estimator adapts.
 #[derive(Debug, Clone, Args, Serialize)]
 #[command(next_help_heading = "Adaptation")]
@@ -112,16 +122,15 @@ pub struct RecursiveArgs {
 impl RecursiveArgs {
     /// Each flag's name, if it was given.
     pub fn given(&self) -> Vec<&'static str> {
-        super::given(&[
-            ("--memory", self.forgets.memory.is_some()),
-            ("--forgetting", self.forgets.forgetting.is_some()),
+        let own = super::given(&[
             ("--state-noise", self.state_noise.is_some()),
             ("--obs-noise", self.obs_noise.is_some()),
             ("--state-model", self.state_model.is_some()),
             ("--lag", self.lag.is_some()),
             ("--step-size", self.step_size.is_some()),
             ("--segment", self.segment.is_some()),
-        ])
+        ]);
+        [self.forgets.given(), own].concat()
     }
 
     /// The flags of this group that `method` uses.

@@ -84,7 +84,7 @@ pub fn given<T>(flag: Option<OrWord<T>>) -> Option<T> {
 }
 
 /// Two rising numbers.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, serde::Deserialize)]
 pub struct Span(pub f64, pub f64);
 
 /// `A,B`.

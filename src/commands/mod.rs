@@ -1,8 +1,13 @@
 //! The subcommands. Each file has its flags and a `run`.
 
 mod completions;
+mod ers_delay;
 mod export;
+mod fit;
+mod granger;
 mod info;
+mod learn_basis;
+mod nonlinearity;
 mod score;
 mod simulate;
 mod smooth;
@@ -17,7 +22,12 @@ pub enum Command {
     Export(Box<export::Args>),
     Simulate(Box<simulate::Args>),
     Smooth(Box<smooth::Args>),
+    Fit(Box<fit::Args>),
     Spectrum(Box<spectrum::Args>),
+    ErsDelay(Box<ers_delay::Args>),
+    LearnBasis(Box<learn_basis::Args>),
+    Granger(Box<granger::Args>),
+    Nonlinearity(Box<nonlinearity::Args>),
     Score(Box<score::Args>),
     Completions(completions::Args),
 }
@@ -30,7 +40,12 @@ impl Command {
             Self::Export(args) => export::run(args),
             Self::Simulate(args) => simulate::run(args, seed),
             Self::Smooth(args) => smooth::run(args),
+            Self::Fit(args) => fit::run(args),
             Self::Spectrum(args) => spectrum::run(args),
+            Self::ErsDelay(args) => ers_delay::run(args),
+            Self::LearnBasis(args) => learn_basis::run(args),
+            Self::Granger(args) => granger::run(args, seed),
+            Self::Nonlinearity(args) => nonlinearity::run(args, seed),
             Self::Score(args) => score::run(args),
             Self::Completions(args) => completions::run(args),
         }

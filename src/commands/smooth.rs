@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
-use crate::args::{ModelArgs, OutputArgs, RecordingArgs, RecursiveArgs, StepArg};
+use crate::args::{Method, ModelArgs, OutputArgs, RecordingArgs, RecursiveArgs, StepArg};
 use crate::error::{Result, usage};
 use crate::output::{Batch, Layout, models};
-use crate::pipeline::estimator::{Estimator, Method};
+use crate::pipeline::estimator::Estimator;
 use crate::pipeline::{Defaults, Loader, Timeline};
 
 /// Track a model's coefficients with a Kalman smoother or an adaptive filter
@@ -55,9 +55,14 @@ pub fn run(args: &Args) -> Result<()> {
         is_kalman || !args.uncertainty,
         "--uncertainty needs --method kalman, filter or fixed-lag",
     )?;
-    let mut estimator =
-        Estimator::recursive(args.method, &args.model, &args.adaptation, &args.recording)?;
-    (estimator.examine, estimator.settings.uncertainty) = (true, args.uncertainty);
+    let mut estimator = Estimator::recursive(
+        args.method,
+        &args.model,
+        &args.adaptation,
+        &args.recording,
+        args.uncertainty,
+    )?;
+    estimator.examine = true;
     let defaults =
         if args.adaptation.is_textbook() { Defaults::Textbook } else { Defaults::Samples };
 

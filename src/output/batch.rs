@@ -142,7 +142,9 @@ impl<'a> Batch<'a> {
             !events.event.is_empty() || events.window.is_none() && events.reject.is_none(),
             "--window and --reject apply to epochs; name the events with --event",
         )?;
-        self.set("window", (!events.event.is_empty()).then(|| events.window()));
+        if !events.event.is_empty() && self.parameters["window"].is_null() {
+            self.set("window", events.window());
+        }
         self.also_reads.extend(events.events.as_deref());
         self.run_inputs(&args.input, analyse)
     }
@@ -248,7 +250,7 @@ impl<'a> Batch<'a> {
                 if self.wants_table(paths) { Sink::Held(Table::default()) } else { Sink::Discard },
             )?;
             job.prefix.text(&job.name);
-            attempt(&mut job, |job| analyse(path, job)).map(|()| Some(job))
+            attempt(&mut job, true, |job| analyse(path, job)).map(|()| Some(job))
         };
         parallel::files_in_order(todo.len(), work, |outcome| {
             bar.inc(1);
@@ -325,15 +327,27 @@ impl<'a> Batch<'a> {
             None => Sink::Discard,
         };
         let mut job = self.job(input, paths, sink)?;
-        attempt(&mut job, analyse)?;
+        attempt(&mut job, self.is_table()?, analyse)?;
         collected.add(job, false)?;
         collected.finish(self)
     }
 }
 
 /// Runs an analysis, and reports its notes whether or not it succeeds.
-fn attempt(job: &mut Job, analyse: impl FnOnce(&mut Job) -> Result<()>) -> Result<()> {
-    let outcome = analyse(job).map_err(|error| error.within(&job.name));
+fn attempt(
+    job: &mut Job,
+    is_table: bool,
+    analyse: impl FnOnce(&mut Job) -> Result<()>,
+) -> Result<()> {
+    let outcome = analyse(job).map_err(|error| error.within(&job.name)).and_then(|()| {
+        match job.sink.is_empty() && is_table {
+            true => Err(Error::Failed(format!(
+                "{}: no epoch or time point is left to write; raise --reject, or lower --step",
+                job.name
+            ))),
+            false => Ok(()),
+        }
+    });
     if !matches!(outcome, Err(Error::ClosedPipe)) {
         notes::report(&job.name, &job.notes);
     }
@@ -398,8 +412,12 @@ impl Collected {
         }
         self.figure.append(job.figure.unwrap_or_default(), among_others.then_some(&job.name));
         self.entries.extend(job.report.unwrap_or_default());
-        self.chosen
-            .extend(job.notes.iter().map(|(subject, notes)| notes.to_json(&job.name, subject)));
+        self.chosen.extend(
+            job.notes
+                .iter()
+                .filter(|(_, notes)| notes.has_choices())
+                .map(|(subject, notes)| notes.to_json(&job.name, subject)),
+        );
         self.inputs.push(job.name);
         Ok(())
     }
@@ -409,7 +427,10 @@ impl Collected {
         let mut parameters = batch.parameters.clone();
         for (name, value) in self.chosen.first().and_then(Value::as_object).into_iter().flatten() {
             if !["file", "channel"].contains(&name.as_str())
-                && self.chosen.iter().all(|other| other[name] == *value)
+                && self
+                    .chosen
+                    .iter()
+                    .all(|other| other.get(name).is_none_or(|other| other == value))
             {
                 parameters.insert(name.clone(), value.clone());
             }

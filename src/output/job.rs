@@ -25,6 +25,17 @@ pub(super) enum Sink {
     Discard,
 }
 
+impl Sink {
+    /// Whether a table was wanted, and not even its columns came.
+    pub fn is_empty(&self) -> bool {
+        match self {
+            Self::Stream { has_header, .. } => !has_header,
+            Self::Held(table) => table.layouts().next().is_none(),
+            Self::Discard => false,
+        }
+    }
+}
+
 /// The analysis of one input.
 pub struct Job {
     /// The input's name.
@@ -52,6 +63,12 @@ impl Job {
     /// Keeps what was chosen for `subject`, and what was wrong with it.
     pub fn note(&mut self, subject: &str, notes: Notes) {
         self.notes.push((subject.into(), notes));
+    }
+
+    /// Adds choices to those of every channel noted so far that does not have them yet.
+    pub fn note_all(&mut self, mut notes: Notes) {
+        self.notes.iter_mut().for_each(|(_, own)| own.adopt_choices(&notes));
+        self.note("all channels", notes.take_warnings());
     }
 
     /// Adds a stack to the picture, if one is wanted.

@@ -2,6 +2,7 @@
 
 mod batch;
 mod destination;
+pub mod documents;
 mod inputs;
 mod job;
 mod json;

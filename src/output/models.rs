@@ -36,7 +36,7 @@ pub fn write(
     loader.for_each_group(job, analyse, |job, trace, (models, pictures)| {
         let key = |modelled: &Modelled| Key::new(&trace.label, modelled.cut.number());
         for (modelled, panels) in models.cuts.iter().zip(pictures) {
-            job.draw(|| panels::for_key(&key(modelled), panels, &timeline.events));
+            job.draw(|| panels::over_time(key(modelled), panels, timeline.marks()));
         }
         for details in models.report {
             job.report(json!({ "channel": trace.label }), details);
@@ -58,5 +58,9 @@ fn picture(trace: &Trace, modelled: &Modelled) -> Vec<Panel> {
         .zip(residuals)
         .map(|(t, residual)| [cut.time(t, trace.fs), trace.samples[t] - residual]);
     signal.layers.insert(0, Layer::line(predicted, 4, "prediction"));
-    [vec![signal], panels::parameters(evolution, &trace.unit)].concat()
+    (!cut.samples.is_empty())
+        .then_some(signal)
+        .into_iter()
+        .chain(panels::parameters(evolution, &trace.unit))
+        .collect()
 }

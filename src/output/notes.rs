@@ -38,6 +38,25 @@ impl Notes {
         self.warnings.push((problem.into(), size.into()));
     }
 
+    /// Whether anything was chosen.
+    pub fn has_choices(&self) -> bool {
+        !self.chosen.is_empty()
+    }
+
+    /// Takes on the choices of `other` that it lacks, if it has any of its own.
+    pub fn adopt_choices(&mut self, other: &Self) {
+        for (key, value) in
+            other.chosen.iter().filter(|_| !self.chosen.is_empty()).collect::<Vec<_>>()
+        {
+            self.chosen.entry(key).or_insert_with(|| value.clone());
+        }
+    }
+
+    /// Moves the warnings into notes of their own.
+    pub fn take_warnings(&mut self) -> Self {
+        Self { chosen: Map::new(), warnings: std::mem::take(&mut self.warnings) }
+    }
+
     /// Adds another's notes.
     pub fn merge(&mut self, other: Self) {
         self.chosen.extend(other.chosen);
@@ -72,10 +91,11 @@ pub fn report(file: &str, all: &[(String, Notes)]) {
     if !ranges.is_empty() {
         let mut subjects: Vec<&String> = all
             .iter()
-            .filter(|(_, notes)| !notes.chosen.is_empty())
+            .filter(|(_, notes)| notes.has_choices())
             .map(|(subject, _)| subject)
             .collect();
-        subjects.dedup();
+        let mut seen = std::collections::HashSet::new();
+        subjects.retain(|subject| seen.insert(*subject));
         log::note(format!("{file}: {}: {}", log::list(subjects, 4), ranges.join(", ")));
     }
     let mut problems: Vec<(&str, Vec<(&str, &str)>)> = Vec::new();

@@ -1,5 +1,6 @@
 //! Running an analysis over the channels of a recording, across threads and in bounded memory.
 
+use super::epochs::Cut;
 use super::loader::Loader;
 use super::prepare::Trace;
 use super::select::Derivation;
@@ -99,14 +100,18 @@ impl Loader<'_> {
         Ok(())
     }
 
-    /// As [`for_each_group`](Self::for_each_group), one trace at a time.
-    pub fn for_each_trace<T: Send>(
+    /// As [`for_each_group`](Self::for_each_group), for all stretches of one channel at a time.
+    pub fn for_each_channel<T: Send>(
         &self,
         job: &mut Job,
-        analyse: impl Fn(&mut Trace) -> Result<T> + Sync,
-        emit: impl FnMut(&mut Job, &Trace, T) -> Result<()>,
+        analyse: impl Fn(&mut [Trace]) -> Result<T> + Sync,
+        mut emit: impl FnMut(&mut Job, &Trace, T) -> Result<()>,
     ) -> Result<()> {
-        self.for_each_group(job, |traces| traces.iter_mut().map(&analyse).collect(), emit)
+        self.for_each_group(
+            job,
+            |traces| by_channel(traces, &analyse),
+            |job, trace, result| result.map_or(Ok(()), |result| emit(job, trace, result)),
+        )
     }
 
     /// Loads every selected channel at one rate: for each stretch, traces of one length.
@@ -162,11 +167,54 @@ impl Loader<'_> {
     }
 
     fn may_skip(&self, error: &Error) -> bool {
-        use tvar_core::Error::{Constant, TooFewSamples};
         !matches!(error, Error::Usage(_))
-            && (self.args.channels.is_empty()
-                || matches!(error, Error::Core(Constant | TooFewSamples { .. })))
+            && (self.args.channels.is_empty() || error.is_lack_of_signal())
     }
+}
+
+/// Runs `analyse` on each channel's stretches. Its result stands for the first of them; the others
+/// get `None`, or the same error.
+pub fn by_channel<T>(
+    traces: &mut [Trace],
+    analyse: impl Fn(&mut [Trace]) -> Result<T>,
+) -> Vec<Result<Option<T>>> {
+    traces
+        .chunk_by_mut(|a, b| a.label == b.label)
+        .flat_map(|traces| {
+            let result = analyse(traces);
+            let others: Vec<_> = traces[1..]
+                .iter()
+                .map(|_| result.as_ref().map(|_| None).map_err(Error::clone))
+                .collect();
+            [result.map(Some)].into_iter().chain(others)
+        })
+        .collect()
+}
+
+/// The automatic order of a channel's longest stretch.
+pub fn order_of(traces: &[Trace]) -> Result<usize> {
+    let longest =
+        traces.iter().max_by_key(|trace| trace.samples.len()).ok_or(tvar_core::Error::Constant)?;
+    Ok(tvar_core::choose_order(longest.series())?)
+}
+
+/// Joins stretches end to end, with their cuts. A missing sample between them keeps any prediction
+/// from reaching across.
+pub fn join(stretches: Vec<Vec<Trace>>, cuts: Vec<Vec<Cut>>) -> (Vec<Trace>, Vec<Cut>) {
+    let mut parts = stretches.into_iter().zip(cuts);
+    let (mut joined, mut all_cuts) = parts.next().unwrap_or_default();
+    for (traces, cuts) in parts {
+        let offset = joined[0].samples.len() + 1;
+        all_cuts.extend(cuts.into_iter().map(|cut| Cut {
+            samples: cut.samples.start + offset..cut.samples.end + offset,
+            rows: cut.rows.iter().map(|row| row + offset).collect(),
+            ..cut
+        }));
+        joined.iter_mut().zip(traces).for_each(|(joined, trace)| {
+            joined.samples.extend([f64::NAN].into_iter().chain(trace.samples))
+        });
+    }
+    (joined, all_cuts)
 }
 
 fn skip_note(file: &str, error: &Error, size: String) -> Notes {

@@ -198,6 +198,31 @@ impl Timeline {
         cuts
     }
 
+    /// The cuts of all stretches of a channel, each with its stretch's index. There is at least one.
+    pub fn epochs_of(&self, traces: &mut [Trace]) -> Result<Vec<(usize, Cut)>> {
+        let cuts: Vec<(usize, Cut)> = traces
+            .iter_mut()
+            .enumerate()
+            .flat_map(|(k, trace)| self.cuts(trace).into_iter().map(move |cut| (k, cut)))
+            .collect();
+        if cuts.is_empty() { Err(self.none_left()) } else { Ok(cuts) }
+    }
+
+    /// The error for a channel that has lost all its epochs.
+    pub fn none_left(&self) -> Error {
+        tvar_core::Error::Invalid {
+            name: "--reject".into(),
+            value: self.reject.unwrap_or_default().to_string(),
+            expected: "high enough to keep some epoch".into(),
+        }
+        .into()
+    }
+
+    /// The events to mark in a picture of the whole recording; `None` when time counts from events.
+    pub fn marks(&self) -> Option<&[Annotation]> {
+        self.epochs.is_none().then_some(&self.events)
+    }
+
     /// The cuts of traces that stand side by side, without the epochs that `--reject` drops in any.
     pub fn shared_cuts(&self, traces: &[Trace], job: &mut Job) -> Vec<Cut> {
         let (cuts, notes) = self.accepted(traces);

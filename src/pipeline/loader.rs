@@ -212,7 +212,6 @@ impl<'a> Loader<'a> {
                 .map_err(Error::clone)?;
             trace.samples.iter_mut().zip(mean).for_each(|(value, mean)| *value -= mean);
         }
-        self.recipe.filter(&mut trace)?;
         Ok(trace)
     }
 
@@ -221,8 +220,17 @@ impl<'a> Loader<'a> {
         self.spans()
             .map(|(stretch, span)| {
                 let mut trace = self.trace(derivation, stretch, &span, true)?;
-                if let Some(input) = &self.input {
-                    let mut input = self.trace(input, stretch, &span, false)?;
+                let mut input = self
+                    .input
+                    .as_ref()
+                    .map(|input| self.trace(input, stretch, &span, false))
+                    .transpose()?;
+                let detrend = self.recipe.detrend_for(&trace, input.as_ref());
+                input
+                    .iter_mut()
+                    .chain([&mut trace])
+                    .try_for_each(|trace| self.recipe.filter(trace, detrend))?;
+                if let Some(mut input) = input {
                     self.require_same_rates([&trace, &input])?;
                     input.samples.resize(trace.samples.len(), f64::NAN);
                     trace.input = Some(input.samples);

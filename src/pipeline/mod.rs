@@ -7,7 +7,8 @@ mod loader;
 mod prepare;
 mod select;
 
+pub use channels::{by_channel, join, order_of};
 pub use epochs::{Cut, Epoch, Timeline, events_of, rows_every, select_events};
 pub use loader::Loader;
 pub use prepare::{Defaults, Trace};
-pub use select::{Derivation, find_label};
+pub use select::find_label;

@@ -98,6 +98,16 @@ impl Recipe<'_> {
         })
     }
 
+    /// How a trace and its input are detrended. A driven signal's chance mean is its response to
+    /// the input's, and subtracting the two biases coefficients that change. So by default such a
+    /// pair loses its means only when either has a clear offset.
+    pub fn detrend_for(&self, trace: &Trace, input: Option<&Trace>) -> Detrend {
+        let centred = input.is_some_and(|input| {
+            [trace, input].iter().all(|trace| !signal::has_offset(&trace.samples))
+        });
+        if centred && self.args.detrend.is_none() { Detrend::None } else { self.detrend() }
+    }
+
     pub fn changes_samples(&self) -> bool {
         let filters = given(self.args.resample).or(given(self.args.highpass)).is_some()
             || !self.args.notch.is_empty();
@@ -166,11 +176,11 @@ impl Recipe<'_> {
     }
 
     /// Detrends, removes hum, resamples and high-passes, in that order.
-    pub fn filter(&self, trace: &mut Trace) -> Result<()> {
+    pub fn filter(&self, trace: &mut Trace, detrend: Detrend) -> Result<()> {
         // Filtering would turn a constant into rounding noise, which looks like a signal.
         let mut present = trace.samples.iter().filter(|value| !value.is_nan());
         let constant = present.next().is_some_and(|first| present.all(|value| value == first));
-        match self.detrend() {
+        match detrend {
             Detrend::None => {}
             _ if constant => trace.samples.iter_mut().for_each(|value| *value *= 0.0),
             Detrend::Mean => signal::remove_mean(&mut trace.samples),
@@ -202,7 +212,7 @@ impl Recipe<'_> {
         for (name, value) in [("resample", rate), ("highpass", highpass)] {
             trace.notes.chose(name, value.map_or_else(|| "none".into(), serde_json::Value::from));
         }
-        trace.notes.chose("detrend", self.detrend());
+        trace.notes.chose("detrend", detrend);
         trace.notes.chose("robust", self.robust());
         if !matches!(self.defaults, Defaults::Eeg { .. }) {
             let factor = signal::oversampling(&trace.samples);

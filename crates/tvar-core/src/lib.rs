@@ -24,15 +24,19 @@
 #![deny(missing_docs)]
 
 mod error;
+pub mod event;
 mod evolution;
 pub mod fit;
+pub mod granger;
 pub mod limits;
 mod linalg;
+pub mod nonlinearity;
 mod order;
 mod polynomial;
 pub mod recursive;
 mod regressors;
 pub mod score;
+mod selection;
 pub mod signal;
 mod simd;
 pub mod simulate;
@@ -45,5 +49,6 @@ pub mod validation;
 
 pub use error::{Error, Result};
 pub use evolution::Evolution;
+pub use order::choose_order;
 pub use regressors::{Regressors, Series, Structure};
 pub use term::{Source, Term};

@@ -10,3 +10,8 @@ pub const MAX_STATES: usize = 256;
 pub const MAX_FREQUENCIES: usize = 100_000;
 /// Samples in one simulated or resampled channel.
 pub const MAX_SAMPLES: usize = 500_000_000;
+
+/// Products of terms and basis functions among which forward selection chooses, per block.
+pub const MAX_ATOMS: usize = 1_000_000;
+/// Products of terms and basis functions that are all fitted, per block.
+pub const MAX_DENSE_ATOMS: usize = 1500;

@@ -5,7 +5,8 @@ use std::ops::Range;
 use crate::error::{Result, require_samples};
 use crate::linalg::{self, small};
 use crate::regressors::{Regressors, Series, Structure};
-use crate::stats::argmin;
+use crate::signal::local_mean;
+use crate::stats::{argmin, mean};
 use crate::term::{Source, Term};
 
 const EXCERPTS: usize = 8;
@@ -37,6 +38,12 @@ pub(crate) fn highest_order(fs: f64) -> usize {
     ((fs / 8.0) as usize).clamp(16, 24)
 }
 
+/// The autoregressive order that the estimators choose for a series.
+pub fn choose_order(series: Series) -> Result<usize> {
+    series.check()?;
+    resolve(series, &Structure::default())
+}
+
 /// The order of `structure`, or if it has none, the one that minimises the corrected AIC summed
 /// over windows of a few seconds. A time-varying model learns from about that much data, so a
 /// criterion over the whole recording would choose far more lags than it can support.
@@ -59,18 +66,28 @@ pub(crate) fn resolve(series: Series, structure: &Structure) -> Result<usize> {
         terms.extend(paired.then(|| Term::linear(Source::Input(0), lag)));
     }
     let regressors = Regressors::new(series, terms)?;
-    let presence = regressors.presence();
+    let mut weights = regressors.presence();
     let n = regressors.width() + 1;
 
     let mut criterion = vec![0.0; highest];
     let mut most_samples = 0;
     for excerpt in excerpts(series.output, series.fs) {
+        // Unweighted, the loudest moments of a window would count as many samples and buy idle lags.
+        let squares: Vec<f64> = series.output[excerpt.clone()].iter().map(|x| x * x).collect();
+        let floor = 1e-9 * mean(&squares);
+        for (weight, power) in weights[excerpt.clone()]
+            .iter_mut()
+            .zip(local_mean(&squares, (0.25 * series.fs).clamp(16.0, 64.0)))
+        {
+            *weight /= power.max(floor).max(f64::MIN_POSITIVE);
+        }
         let count = (excerpt.len() / window).max(1);
         for k in 0..count {
             let edge = |k: usize| excerpt.start + k * excerpt.len() / count;
             let span = edge(k)..edge(k + 1);
-            let samples: f64 = presence[span.clone()].iter().sum();
-            let gram = linalg::gram(&regressors.weighted_columns(span, &presence));
+            let samples =
+                weights[span.clone()].iter().filter(|&&weight| weight > 0.0).count() as f64;
+            let gram = linalg::gram(&regressors.weighted_columns(span, &weights));
             let energy = gram[[n - 1, n - 1]];
             most_samples = most_samples.max(samples as usize);
             if samples < (n + 4) as f64 || energy <= 0.0 {

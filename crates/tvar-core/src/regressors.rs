@@ -31,6 +31,14 @@ impl<'a> Series<'a> {
         self.output.len()
     }
 
+    pub(crate) fn part(&self, span: Range<usize>) -> Self {
+        Self {
+            output: &self.output[span.clone()],
+            input: self.input.map(|input| &input[span]),
+            fs: self.fs,
+        }
+    }
+
     pub(crate) fn check(&self) -> Result<()> {
         require_positive("the sampling rate", self.fs)?;
         let input_len = self.input.map_or(self.len(), <[f64]>::len);
@@ -186,6 +194,18 @@ impl<'a> Regressors<'a> {
             complete &= !value.is_nan();
         }
         complete
+    }
+
+    /// x(t) less its prediction; NaN at the start and where a sample is missing.
+    pub(crate) fn error<'c>(
+        &self,
+        t: usize,
+        coefficients: impl IntoIterator<Item = &'c f64>,
+    ) -> f64 {
+        let product = |(term, coefficient): (&Term, &f64)| {
+            if t < term.max_lag() { f64::NAN } else { coefficient * self.value(term, t) }
+        };
+        self.output[t] - self.terms.iter().zip(coefficients).map(product).sum::<f64>()
     }
 
     /// 1 where x(t) and its whole past are present, 0 elsewhere, including the first samples.

@@ -1,6 +1,7 @@
 //! Descriptive statistics and tail probabilities. NaN values are left out.
 
 use ndarray::{Array1, Array2, Axis};
+use statrs::function::beta::beta_reg;
 use statrs::function::gamma::gamma_ur;
 
 /// The mean, or NaN when no value is present.
@@ -73,6 +74,16 @@ pub(crate) fn chi_square_tail(value: f64, freedom: f64) -> f64 {
         ..=1e-300 => 1.0,
         f64::INFINITY => 0.0,
         _ => gamma_ur(freedom / 2.0, value / 2.0),
+    }
+}
+
+/// The probability that an F variable exceeds `value`. The degrees of freedom need not be whole.
+pub(crate) fn f_tail(value: f64, numerator: f64, denominator: f64) -> f64 {
+    let share = denominator / (denominator + numerator * value);
+    if numerator > 0.0 && denominator > 0.0 && (0.0..=1.0).contains(&share) {
+        beta_reg(denominator / 2.0, numerator / 2.0, share)
+    } else {
+        f64::NAN
     }
 }
 

@@ -47,20 +47,10 @@ pub fn run(args: &Args, path: &Path) -> Result<()> {
             }
             offset += (trace.samples.len() + 1) as f64 / fs;
         }
-        let joined: Vec<Vec<f64>> = (0..stretches[0].len())
-            .map(|k| {
-                stretches
-                    .iter()
-                    .map(|traces| &traces[k].samples[..])
-                    .collect::<Vec<_>>()
-                    .join(&f64::NAN)
-            })
-            .collect();
-        let channels: Vec<(&str, &[f64])> = stretches[0]
-            .iter()
-            .zip(&joined)
-            .map(|(trace, samples)| (trace.label.as_str(), &samples[..]))
-            .collect();
+        let no_cuts = vec![Vec::new(); stretches.len()];
+        let (traces, _) = crate::pipeline::join(stretches, no_cuts);
+        let channels: Vec<(&str, &[f64])> =
+            traces.iter().map(|trace| (trace.label.as_str(), &trace.samples[..])).collect();
 
         let mut spec = learn(&channels, fs, &intervals, args.lags.order.value)?;
         spec.duration = args.duration.unwrap_or(spec.duration);

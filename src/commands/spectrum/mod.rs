@@ -1,5 +1,6 @@
 //! `tvar spectrum`.
 
+mod erds;
 mod sources;
 mod views;
 
@@ -11,10 +12,9 @@ use tvar_core::spectrum::Scale;
 use tvar_core::{Evolution, Source};
 
 use crate::args::values::{self, NamedBand};
-use crate::args::{ModelArgs, OutputArgs, RecordingArgs, RecursiveArgs, StepArg};
+use crate::args::{FitArgs, Method, ModelArgs, OutputArgs, RecordingArgs, RecursiveArgs, StepArg};
 use crate::error::{Result, usage};
 use crate::output::{Batch, Layout};
-use crate::pipeline::estimator::Method;
 
 /// Seconds between spectra, unless `--step` is given.
 pub const STEP: f64 = 0.125;
@@ -30,9 +30,10 @@ Examples:
   tvar spectrum demo.edf -c EEG --plot demo.png -o demo.csv
   tvar spectrum demo.edf --bands alpha,beta,low=1-7 --step 0.25 -o bands.csv
   tvar spectrum demo.edf --bands alpha --threshold 8
+  tvar spectrum demo.edf --event eyes_open --average --baseline -2,-0.5 --plot erds.png -o erds.csv
   tvar smooth demo.edf | tvar spectrum --params - --components -o poles.csv")]
 pub struct Args {
-    /// The estimator [default: kalman]
+    /// The estimator [default: kalman; ols with --basis]
     #[arg(long)]
     method: Option<Method>,
     /// Take the model from a parameter table instead of a recording; `-` is standard input
@@ -49,7 +50,13 @@ pub struct Args {
     recording: RecordingArgs,
     #[command(flatten)]
     #[serde(flatten)]
+    erds: erds::ErdsArgs,
+    #[command(flatten)]
+    #[serde(flatten)]
     model: ModelArgs,
+    #[command(flatten)]
+    #[serde(flatten)]
+    fit: FitArgs,
     #[command(flatten)]
     #[serde(flatten)]
     adaptation: RecursiveArgs,
@@ -162,7 +169,13 @@ pub fn run(args: &Args) -> Result<()> {
         batch.also_reads.extend(args.recording.events.events.as_deref());
         return batch.run_once(path, |job| sources::from_table(args, path, job));
     }
-    let method = args.method.unwrap_or(Method::Kalman);
+    let method =
+        args.method.unwrap_or(if args.fit.basis.is_empty() { Method::Kalman } else { Method::Ols });
+    usage(
+        !args.erds.wanted() || !args.recording.events.event.is_empty(),
+        "--average and --baseline combine epochs; name their events with --event",
+    )?;
+    batch.also_reads.extend(args.fit.basis_file()?);
     batch.set("method", method);
     let estimator = sources::Spectra::new(args, method)?;
     batch.run_recordings(&args.recording, |path, job| estimator.of_recording(args, path, job))

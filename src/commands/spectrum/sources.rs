@@ -7,12 +7,12 @@ use tvar_core::{Evolution, Source};
 
 use super::views::{self, Piece};
 use super::{Args, STEP, ScaleName, default_scale};
-use crate::args::{RecordingArgs, given, only};
+use crate::args::{Method, RecordingArgs, given, only};
 use crate::error::{Error, Result, usage};
 use crate::log;
 use crate::output::parameters::{self, Key};
 use crate::output::{Job, Notes};
-use crate::pipeline::estimator::{Estimator, Method};
+use crate::pipeline::estimator::Estimator;
 use crate::pipeline::{Cut, Defaults, Loader, Timeline, Trace, find_label};
 use crate::plot::panels;
 
@@ -37,11 +37,33 @@ impl Spectra {
         let (taper, seconds) = match method {
             Method::Stft => (Taper::Hann, 1.0),
             Method::Multitaper => (Taper::Slepian(view.time_bandwidth.unwrap_or(3.0)), 2.0),
-            _ => {
+            _ if method.recursive().is_some() && args.fit.given().is_empty() => {
                 return Ok(Self::Model(Box::new(Estimator::recursive(
                     method,
                     &args.model,
                     adaptation,
+                    &args.recording,
+                    false,
+                )?)));
+            }
+            _ => {
+                usage(
+                    Method::FITTED.contains(&method),
+                    format!(
+                        "{} has no effect with {}; leave it out",
+                        args.fit.given().first().unwrap_or(&""),
+                        method.flag()
+                    ),
+                )?;
+                usage(
+                    method != Method::Ensemble || !args.erds.average,
+                    "--method ensemble already pools the epochs; leave out --average",
+                )?;
+                return Ok(Self::Model(Box::new(Estimator::fitted(
+                    method,
+                    &args.model,
+                    adaptation,
+                    &args.fit,
                     &args.recording,
                 )?)));
             }
@@ -49,7 +71,7 @@ impl Spectra {
         let of_models =
             given(&[("--components", view.components), ("--scale", view.scale.is_some())]);
         only(
-            &[adaptation.given(), args.model.given(), of_models].concat(),
+            &[adaptation.given(), args.model.given(), args.fit.given(), of_models].concat(),
             &["--segment"],
             method.flag(),
         )?;
@@ -66,7 +88,13 @@ impl Spectra {
         )?
         .with_input(args.model.input.as_deref())?;
         let draws = job.figure.is_some();
-        let timeline = Timeline::new(&loader, events, Some(args.step.step.unwrap_or(STEP)), draws)?;
+        let events = if let Self::Model(estimator) = self {
+            estimator.event_args(events)
+        } else {
+            events.clone()
+        };
+        let timeline =
+            Timeline::new(&loader, &events, Some(args.step.step.unwrap_or(STEP)), draws)?;
         let analyse = |traces: &mut [Trace]| -> Vec<Result<Vec<Piece>>> {
             let outcomes = self.estimate(args, traces, &timeline).into_iter().zip(traces);
             outcomes
@@ -75,7 +103,8 @@ impl Spectra {
                     let piece = |(cut, spectrogram): (Cut, _)| Piece {
                         key: Key::new(&trace.label, cut.number()),
                         spectrogram,
-                        signal: draws.then(|| panels::signal(trace, &cut)),
+                        signal: (draws && !cut.samples.is_empty())
+                            .then(|| panels::signal(trace, &cut)),
                     };
                     Ok(spectra?.into_iter().map(piece).collect())
                 })
@@ -85,13 +114,13 @@ impl Spectra {
         let (mut pending, mut unit): (Vec<Piece>, String) = Default::default();
         loader.for_each_group(job, analyse, |job, trace, pieces| {
             if pending.first().is_some_and(|first| first.key.channel != trace.label) {
-                views::write(job, args, std::mem::take(&mut pending), &unit, &timeline.events)?;
+                views::write(job, args, std::mem::take(&mut pending), &unit, timeline.marks())?;
             }
             unit.clone_from(&trace.unit);
             pending.extend(pieces);
             Ok(())
         })?;
-        views::write(job, args, pending, &unit, &timeline.events)
+        views::write(job, args, pending, &unit, timeline.marks())
     }
 
     fn estimate(
@@ -161,9 +190,14 @@ pub fn check_table_flags(args: &Args) -> Result<()> {
         ("--event", !args.recording.events.event.is_empty()),
         ("--time-bandwidth", args.view.time_bandwidth.is_some()),
     ]);
-    let flags =
-        [args.recording.signal_flags(), args.model.given(), args.adaptation.given(), others]
-            .concat();
+    let flags = [
+        args.recording.signal_flags(),
+        args.model.given(),
+        args.adaptation.given(),
+        args.fit.given(),
+        others,
+    ]
+    .concat();
     only(&flags, &["--channels", "--start", "--end"], "--params, whose model is already estimated")
 }
 
@@ -209,7 +243,7 @@ pub fn from_table(args: &Args, path: &Path, job: &mut Job) -> Result<()> {
         }
         job.note(&channel[0].0.channel, notes);
         written |= !pieces.is_empty();
-        views::write(job, args, pieces, "", &marks)?;
+        views::write(job, args, pieces, "", channel[0].0.epoch.is_none().then_some(&marks))?;
     }
     if written {
         Ok(())

@@ -57,7 +57,7 @@ pub fn write(
     args: &Args,
     mut pieces: Vec<Piece>,
     unit: &str,
-    events: &[Annotation],
+    events: Option<&[Annotation]>,
 ) -> Result<()> {
     pieces.retain(|piece| !piece.spectrogram.time().is_empty());
     let Some(first) = pieces.first() else { return Ok(()) };
@@ -84,6 +84,9 @@ pub fn write(
         frequencies: args.grid.frequencies(first.spectrogram.fs())?,
         bands,
     };
+    if args.erds.wanted() {
+        return super::erds::write(&view, job, &pieces);
+    }
     for piece in pieces {
         let (write, draw): (Write, Draw) = match &args.view {
             view if view.components => (write_components, draw_components),
@@ -94,7 +97,7 @@ pub fn write(
         write(&view, job, &piece)?;
         if job.figure.is_some() {
             let panels = piece.signal.into_iter().chain(draw(&view, &piece.spectrogram)?).collect();
-            job.draw(|| panels::for_key(&piece.key, panels, events));
+            job.draw(|| panels::over_time(&piece.key, panels, events));
         }
     }
     Ok(())

@@ -2,11 +2,13 @@
 
 use ndarray::{Array2, Axis, concatenate};
 
-use crate::error::{Result, require, require_samples};
+use super::Fit;
+use crate::error::{Error, Result, require, require_positive, require_samples};
 use crate::linalg::{self, small};
-use crate::regressors::{Regressors, Series, Structure};
+use crate::regressors::{Series, Structure};
 use crate::signal::runs;
 use crate::simd::dot;
+use crate::stats::mean_of;
 use crate::term::Term;
 
 /// An estimator of constant coefficients (Kaipio 1996, section 2.1.1). None removes the mean.
@@ -41,14 +43,7 @@ pub fn stationary(
     structure: &Structure,
     method: Stationary,
 ) -> Result<StationaryModel> {
-    series.check()?;
-    structure.check()?;
-    require(
-        structure.ma_order == 0,
-        "the moving-average order",
-        structure.ma_order,
-        "0 in a stationary fit",
-    )?;
+    let regressors = super::regressors(series, structure, &[])?;
     let plain = series.input.is_none() && structure.degree == 1;
     require(
         plain || method == Stationary::LeastSquares,
@@ -56,8 +51,7 @@ pub fn stationary(
         format!("{method:?}"),
         "least squares for a model with an input or a degree",
     )?;
-    let order = crate::order::resolve(series, structure)?;
-    let regressors = Regressors::new(series, structure.terms(order, series.input.is_some())?)?;
+    let order = regressors.max_lag();
     let presence = regressors.presence();
     let usable: Vec<usize> = (0..series.len()).filter(|&t| presence[t] > 0.0).collect();
     require_samples(usable.len(), regressors.width() + 1)?;
@@ -87,6 +81,63 @@ pub fn stationary(
         }
     };
     Ok(StationaryModel { terms: regressors.terms, coefficients, variance })
+}
+
+impl Stationary {
+    /// Fits the whole of `series` or, given `window` seconds, windows an eighth of that apart. Each
+    /// of the increasing sample indices `rows` gets the model of the nearest window.
+    pub fn fit(
+        self,
+        series: Series,
+        structure: &Structure,
+        window: Option<f64>,
+        rows: &[usize],
+    ) -> Result<Fit> {
+        let regressors = super::regressors(series, structure, rows)?;
+        window.map_or(Ok(()), |seconds| require_positive("the window", seconds))?;
+        let len = window
+            .map_or(series.len(), |seconds| (seconds * series.fs).round() as usize)
+            .min(series.len());
+        require_samples(len, 8.max(regressors.max_lag() + regressors.width() + 1))?;
+        let order =
+            regressors.terms.iter().filter_map(|term| term.lag_of(crate::Source::Output)).max();
+        let structure = Structure { order: order.or(structure.order), ..structure.clone() };
+        let hops = (series.len() - len).div_ceil(len.div_ceil(8));
+        let start_of = |k: usize| k * (series.len() - len) / hops.max(1);
+
+        let mut evolution = crate::Evolution::at_samples(series.fs, regressors.terms.clone(), rows);
+        let (mut residuals, mut failure) = (vec![f64::NAN; series.len()], None);
+        let (mut t, mut row) = (0, 0);
+        for k in 0..=hops {
+            let part = series.part(start_of(k)..start_of(k) + len);
+            let served =
+                t..if k == hops { series.len() } else { (start_of(k) + start_of(k + 1) + len) / 2 };
+            let served_rows = row..rows.partition_point(|&t| t < served.end);
+            (t, row) = (served.end, served_rows.end);
+            match stationary(part, &structure, self) {
+                Ok(model) => {
+                    served.for_each(|t| residuals[t] = regressors.error(t, &model.coefficients));
+                    evolution
+                        .coefficients
+                        .slice_mut(ndarray::s![served_rows.clone(), ..])
+                        .assign(&ndarray::aview1(&model.coefficients));
+                    evolution.variance[served_rows.clone()].fill(model.variance);
+                    evolution.power[served_rows].fill(mean_of(part.output.iter().map(|x| x * x)));
+                }
+                // A window within a dropout has an unknown variance.
+                Err(error @ (Error::Constant | Error::TooFewSamples { .. })) => {
+                    failure = Some(error)
+                }
+                Err(error) => return Err(error),
+            }
+        }
+        if let Some(error) = failure.filter(|_| residuals.iter().all(|e| e.is_nan())) {
+            return Err(error);
+        }
+        let (parameters_per_sample, segment) =
+            (regressors.width() as f64 / len as f64, window.map(|_| len as f64 / series.fs));
+        Ok(Fit { evolution, residuals, parameters_per_sample, segment, structures: Vec::new() })
+    }
 }
 
 /// A few rows with the same inner products between columns as both given sets of rows together.

@@ -14,12 +14,18 @@ pub use filter::{highpass, lowpass, notch};
 pub(crate) use local::{local_mean, local_power, variance_window};
 pub use resample::{rate_for, resample};
 
-use crate::stats::{line_fit, mean};
+use crate::stats::{line_fit, mean, variance};
 
 /// Subtracts the mean.
 pub fn remove_mean(signal: &mut [f64]) {
     let centre = mean(signal);
     signal.iter_mut().for_each(|value| *value -= centre);
+}
+
+/// Whether the mean is clearly not zero, going by the means of sixteen consecutive parts.
+pub fn has_offset(signal: &[f64]) -> bool {
+    let means: Vec<f64> = signal.chunks(signal.len().div_ceil(16).max(1)).map(mean).collect();
+    mean(&means).powi(2) * means.len() as f64 > 25.0 * variance(&means)
 }
 
 /// Subtracts the least-squares straight line.

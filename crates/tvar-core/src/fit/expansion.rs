@@ -1,0 +1,207 @@
+//! Coefficients expanded on a basis (Kaipio 1996, section 2.2.2; Li 2011, chapters 3 and 4), fitted
+//! in overlapping blocks.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::atoms::Atoms;
+use super::automatic::{Data, lowest_adequate};
+use super::basis::{Basis, Dictionary};
+use super::blocks::{BLOCK, Blend, Block, blocks};
+use super::solvers::{self, Selection};
+use super::{Chosen, Fit, Structured};
+use crate::error::{Result, require, require_at_most, require_positive, require_samples};
+use crate::limits::{MAX_ATOMS, MAX_DENSE_ATOMS};
+use crate::regressors::{Regressors, Series, Structure};
+use crate::selection::Criterion;
+
+/// How the expansion's weights are found.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Solver {
+    /// Forward orthogonal least squares, which keeps only the atoms that earn their place.
+    #[default]
+    Selection,
+    /// Least squares on all atoms.
+    LeastSquares,
+    /// Block LMS with this step size, between 0 and 2.
+    BlockLms(f64),
+    /// Recursive least squares with this forgetting factor.
+    Rls(f64),
+}
+
+/// A basis-expansion estimator. The default needs no tuning.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Expansion {
+    /// The union of these bases. When empty, forward selection takes `multiresolution`, weights by
+    /// the local variance and revisits its choices; the other solvers take `multiwavelet:2-4:3`.
+    pub bases: Vec<Basis>,
+    /// How the weights are found.
+    pub solver: Solver,
+    /// When forward selection stops.
+    pub criterion: Criterion,
+    /// The most atoms that forward selection may choose in one block.
+    pub max_terms: Option<usize>,
+    /// Seconds in a block; by default 2048 samples, or the whole of a signal of up to 3072.
+    pub block: Option<f64>,
+}
+
+impl Expansion {
+    /// Fits `series`, and gives the model at the increasing sample indices `rows`.
+    pub fn fit(&self, series: Series, structure: &Structure, rows: &[usize]) -> Result<Fit> {
+        let mut regressors = super::regressors(series, structure, rows)?;
+        match self.solver {
+            Solver::BlockLms(step) => {
+                require(step > 0.0 && step < 2.0, "the step size", step, "between 0 and 2")?
+            }
+            Solver::Rls(factor) => require(
+                factor > 0.0 && factor <= 1.0,
+                "the forgetting factor",
+                factor,
+                "in (0, 1]",
+            )?,
+            _ => {}
+        }
+        self.block.map_or(Ok(()), |seconds| require_positive("the block length", seconds))?;
+        let default_len = if series.len() <= BLOCK * 3 / 2 { series.len() } else { BLOCK };
+        let len = self
+            .block
+            .map_or(default_len, |seconds| (seconds * series.fs).round() as usize)
+            .min(series.len());
+        require_samples(len, 16)?;
+        require_at_most("samples in a block", len, 1 << 17)?;
+        let default = if self.solver == Solver::Selection {
+            Basis::MULTIRESOLUTION
+        } else {
+            Basis::PUBLISHED
+        };
+        let dictionary = Dictionary::new(
+            if self.bases.is_empty() { std::slice::from_ref(&default) } else { &self.bases },
+            len,
+        )?;
+        self.check_size(&dictionary, &regressors)?;
+        if self.solver == Solver::Selection && structure.order.is_none() && structure.degree == 1 {
+            regressors = lowest_adequate(regressors, structure, len, series.fs)?;
+        }
+        let (presence, needed) =
+            (regressors.presence(), self.check_size(&dictionary, &regressors)?);
+
+        let spans = blocks(series.len(), len);
+        let mut blend = Blend::new(&regressors, rows);
+        let mut most_samples = 0;
+        // A few blocks at a time, so that memory does not grow with the length.
+        for spans in spans.chunks(32) {
+            let count = |span: &Range<usize>| presence[span.clone()].iter().sum::<f64>() as usize;
+            most_samples = spans.iter().map(count).fold(most_samples, usize::max);
+            let usable: Vec<&Range<usize>> =
+                spans.iter().filter(|span| count(span) >= needed).collect();
+            let solved: Vec<Result<Block>> = usable
+                .par_iter()
+                .map(|span| {
+                    self.solve(&regressors, &presence, &dictionary, span, count(span), series.fs)
+                })
+                .collect();
+            for (span, block) in usable.into_iter().zip(solved) {
+                blend.add(span, block?);
+            }
+        }
+        require_samples(most_samples, needed)?;
+        let mut fit = blend.finish(series, &presence)?;
+        fit.segment = Some(len as f64 / series.fs);
+        fit.parameters_per_sample /= len as f64;
+        Ok(if structure.degree > 1 { fit.without_unused_terms() } else { fit })
+    }
+
+    /// Refuses a problem that is too large. Returns the usable samples that a block needs.
+    fn check_size(&self, dictionary: &Dictionary, regressors: &Regressors) -> Result<usize> {
+        let (terms, functions) = (regressors.width(), dictionary.functions.len());
+        if self.solver == Solver::Selection {
+            require_at_most(
+                "products of terms and basis functions",
+                terms * (functions + usize::from(dictionary.has_steps) * dictionary.len),
+                MAX_ATOMS,
+            )?;
+            require_at_most("terms × samples in a block", terms * dictionary.len, 50_000_000)?;
+            let linear = regressors.terms.iter().all(|term| term.degree() == 1);
+            return Ok(if linear { 5 * terms } else { 30 });
+        }
+        require(
+            !dictionary.has_steps,
+            "the basis",
+            "one with steps",
+            "a smaller one, unless terms are selected",
+        )?;
+        require_at_most(
+            "products of terms and basis functions",
+            terms * functions,
+            MAX_DENSE_ATOMS,
+        )?;
+        require_at_most(
+            "terms × samples in a block",
+            terms * functions * dictionary.len,
+            50_000_000,
+        )?;
+        Ok(if self.solver == Solver::LeastSquares { terms * functions + 1 } else { 5 * terms })
+    }
+
+    fn solve(
+        &self,
+        regressors: &Regressors,
+        presence: &[f64],
+        dictionary: &Dictionary,
+        span: &Range<usize>,
+        samples: usize,
+        fs: f64,
+    ) -> Result<Block> {
+        let columns = regressors.weighted_columns(span.clone(), presence);
+        let atoms = Atoms { dictionary, columns: &columns };
+        let (paths, parameters) = match self.solver {
+            Solver::LeastSquares => solvers::least_squares(atoms)?,
+            Solver::BlockLms(step) => (solvers::block_lms(atoms, step), atoms.len()),
+            Solver::Rls(factor) => (solvers::recursive_least_squares(atoms, factor), atoms.len()),
+            Solver::Selection => {
+                let linear = regressors.terms.iter().all(|term| term.degree() == 1);
+                let selection = Selection {
+                    criterion: self.criterion,
+                    most: self.max_terms,
+                    refine: self.bases.is_empty(),
+                    linear,
+                };
+                let (paths, selected) = if selection.refine {
+                    Data { regressors, columns: &columns, presence: &presence[span.clone()], fs }
+                        .select(dictionary, selection)
+                } else {
+                    solvers::select(atoms, samples, selection)
+                };
+                let chosen = selected
+                    .indices
+                    .iter()
+                    .zip(&selected.ratios)
+                    .zip(&selected.coefficients[0])
+                    .map(|((&index, &err), &weight)| {
+                        let (term, function) = atoms.locate(index);
+                        let function = function.map_or_else(
+                            |rise| format!("step at sample {rise}"),
+                            |m| dictionary.functions[m].name.clone(),
+                        );
+                        Chosen::new(&regressors.terms[term], Some(function), err, weight)
+                    });
+                let structure = Structured {
+                    start: span.start as f64 / fs,
+                    end: span.end as f64 / fs,
+                    terms: chosen.collect(),
+                    criterion: selected.curve,
+                    held_out: None,
+                };
+                return Ok(Block {
+                    paths,
+                    parameters: selected.indices.len(),
+                    structure: Some(structure),
+                });
+            }
+        };
+        Ok(Block { paths, parameters, structure: None })
+    }
+}

@@ -1,0 +1,146 @@
+//! Kernel-weighted moments of a regression, moving along the signal.
+//!
+//! Products are summed over blocks of a quarter of the kernel's width, and the kernel weighs whole
+//! blocks. So the cost per sample does not depend on the width, the matrix stays positive
+//! semi-definite, and only the blocks under the kernel are in memory.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use ndarray::Array2;
+
+use crate::linalg;
+use crate::regressors::Regressors;
+use crate::simd::{add_scaled, dot_inline, vectorised};
+
+/// The kernel is cut off at this many standard deviations.
+const REACH: f64 = 3.5;
+/// Samples whose regressors are evaluated together.
+const BATCH: usize = 1024;
+
+/// One block's lower triangle of products, row by row, and its number of usable samples.
+struct Block {
+    products: Vec<f64>,
+    samples: f64,
+}
+
+pub(super) struct Moments<'a> {
+    regressors: &'a Regressors<'a>,
+    weights: &'a [f64],
+    trials: &'a [Range<usize>],
+    sigma: f64,
+    block: usize,
+    /// The blocks from index `first` on.
+    blocks: VecDeque<Block>,
+    first: usize,
+    sums: Vec<f64>,
+    /// The same moments under the squared kernel, as a lower triangle packed row by row.
+    pub squared: Vec<f64>,
+    /// The lower triangle of the moments of the terms and, last, the target.
+    pub matrix: Vec<f64>,
+}
+
+impl<'a> Moments<'a> {
+    /// An infinite `sigma` weighs all samples alike.
+    pub fn new(
+        regressors: &'a Regressors,
+        weights: &'a [f64],
+        trials: &'a [Range<usize>],
+        sigma: f64,
+    ) -> Self {
+        let n = regressors.width() + 1;
+        let block = ((sigma / 4.0) as usize).clamp(1, 8192);
+        Self {
+            regressors,
+            weights,
+            trials,
+            sigma,
+            block,
+            blocks: VecDeque::new(),
+            first: 0,
+            sums: vec![0.0; n * (n + 1) / 2],
+            squared: vec![0.0; n * (n + 1) / 2],
+            matrix: vec![0.0; n * n],
+        }
+    }
+
+    /// Computes the next few blocks.
+    fn extend(&mut self) {
+        let (len, start) = (self.trials[0].len(), (self.first + self.blocks.len()) * self.block);
+        let batch = start..(start + BATCH.next_multiple_of(self.block)).min(len);
+        let mut blocks: Vec<Block> = batch
+            .clone()
+            .step_by(self.block)
+            .map(|_| Block { products: vec![0.0; self.sums.len()], samples: 0.0 })
+            .collect();
+        for trial in self.trials {
+            let span = trial.start + batch.start..trial.start + batch.end;
+            add_products(
+                &self.regressors.weighted_columns(span.clone(), self.weights),
+                self.block,
+                &mut blocks,
+            );
+            for (block, weights) in blocks.iter_mut().zip(self.weights[span].chunks(self.block)) {
+                block.samples += weights.iter().filter(|&&weight| weight > 0.0).count() as f64;
+            }
+        }
+        self.blocks.extend(blocks);
+    }
+
+    /// Fills `matrix` for the kernel at sample `t`, which must not be below that of the last call.
+    /// Returns the effective number of samples, (Σw)²/Σw², and the typical weight, Σw²/Σw.
+    pub fn move_to(&mut self, t: usize) -> (f64, f64) {
+        let (len, reach) = (self.trials[0].len(), (REACH * self.sigma) as usize);
+        let wanted = t.saturating_sub(reach) / self.block
+            ..t.saturating_add(reach).min(len - 1) / self.block + 1;
+        self.blocks.drain(..(wanted.start - self.first).min(self.blocks.len()));
+        self.first = wanted.start;
+        while self.blocks.len() < wanted.len() {
+            self.extend();
+        }
+        self.sums.fill(0.0);
+        self.squared.fill(0.0);
+        let (mut total, mut squares) = (0.0, 0.0);
+        vectorised(
+            #[inline(always)]
+            || {
+                for (index, block) in wanted.zip(&self.blocks) {
+                    let centre =
+                        (index * self.block + ((index + 1) * self.block).min(len) - 1) as f64 / 2.0;
+                    let weight = (-0.5 * ((centre - t as f64) / self.sigma).powi(2)).exp();
+                    add_scaled(&mut self.sums, weight, &block.products);
+                    add_scaled(&mut self.squared, weight * weight, &block.products);
+                    (total, squares) =
+                        (total + weight * block.samples, squares + weight * weight * block.samples);
+                }
+            },
+        );
+        for (i, row) in self.matrix.chunks_mut(self.regressors.width() + 1).enumerate() {
+            row[..=i].copy_from_slice(&self.sums[i * (i + 1) / 2..][..=i]);
+        }
+        // Far inside a dropout, the kernel's tails would speak for a time that was not observed.
+        if total < 0.25 * self.sigma.min(len as f64) {
+            (0.0, 0.0)
+        } else {
+            (total * total / squares, squares / total)
+        }
+    }
+}
+
+fn add_products(columns: &Array2<f64>, block: usize, blocks: &mut [Block]) {
+    vectorised(
+        #[inline(always)]
+        || {
+            for i in 0..columns.nrows() {
+                for j in 0..=i {
+                    let pairs = linalg::row(columns, i)
+                        .chunks(block)
+                        .zip(linalg::row(columns, j).chunks(block));
+                    for ((a, b), block) in pairs.zip(&mut *blocks) {
+                        block.products[i * (i + 1) / 2 + j] += dot_inline(a, b);
+                    }
+                }
+            }
+        },
+    );
+}

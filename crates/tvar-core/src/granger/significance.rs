@@ -1,0 +1,108 @@
+//! Significance beyond the F test: surrogates, the time-reversed control and false-discovery rates.
+
+use super::{Analysis, Course, Signals};
+use crate::error::{Result, require_samples};
+use crate::simulate::random::{stream, uniform};
+
+impl Analysis<'_> {
+    /// This analysis on other samples of the same shape.
+    fn on<'b>(
+        &self,
+        channels: Vec<&'b [f64]>,
+        trials: Vec<std::ops::Range<usize>>,
+    ) -> Analysis<'b> {
+        let Self { order, sigma, degree, conditional, .. } = *self;
+        Analysis {
+            signals: Signals { channels, fs: self.signals.fs, trials },
+            order,
+            sigma,
+            degree,
+            conditional,
+            precisions: vec![Default::default(); self.precisions.len()],
+        }
+    }
+
+    /// P-values that assume nothing of the residuals. The source is rotated in time, `count` times,
+    /// which keeps everything about it but its alignment. `statistic` computes the course to rank.
+    pub fn surrogate_p_values(
+        &self,
+        source: usize,
+        count: usize,
+        seed: u64,
+        statistic: impl Fn(&Analysis) -> Result<Course>,
+    ) -> Result<Vec<f64>> {
+        let observed = statistic(self)?.causality;
+        let original = self.signals.channels[source];
+        let clearance = (original.len() / 10).min((8.0 * self.sigma) as usize).max(2 * self.order);
+        require_samples(original.len(), 4 * clearance)?;
+        let (mut random, mut tallies) =
+            (stream(seed, source as u64), vec![(1.0, 1.0); observed.len()]);
+        for _ in 0..count {
+            let shift = uniform(&mut random, clearance as f64, (original.len() - clearance) as f64)
+                as usize;
+            let rotated = [&original[shift..], &original[..shift]].concat();
+            let mut channels = self.signals.channels.clone();
+            channels[source] = &rotated;
+            let surrogate = statistic(&self.on(channels, self.signals.trials.clone()))?.causality;
+            for ((above, total), (surrogate, observed)) in
+                tallies.iter_mut().zip(surrogate.iter().zip(&observed))
+            {
+                *above += f64::from(surrogate >= observed);
+                *total += f64::from(!surrogate.is_nan());
+            }
+        }
+        Ok(tallies
+            .iter()
+            .zip(observed)
+            .map(
+                |((above, total), observed)| {
+                    if observed.is_nan() { f64::NAN } else { above / total }
+                },
+            )
+            .collect())
+    }
+
+    /// What `statistic` gives at `rows` when time runs backward. A true influence changes direction
+    /// then, while one that comes from mixing or unequal noise does not.
+    pub fn time_reversed(
+        &self,
+        rows: &[usize],
+        statistic: impl FnOnce(&Analysis, &[usize]) -> Result<Vec<Course>>,
+    ) -> Result<Vec<Course>> {
+        let (total, len) = (self.signals.channels[0].len(), self.signals.len());
+        crate::error::require_rows(rows, len)?;
+        let reversed: Vec<Vec<f64>> = self
+            .signals
+            .channels
+            .iter()
+            .map(|channel| channel.iter().rev().copied().collect())
+            .collect();
+        let trials = self
+            .signals
+            .trials
+            .iter()
+            .map(|trial| total - trial.end..total - trial.start)
+            .collect();
+        let rows: Vec<usize> = rows.iter().rev().map(|row| len - 1 - row).collect();
+        let mut courses =
+            statistic(&self.on(reversed.iter().map(Vec::as_slice).collect(), trials), &rows)?;
+        courses
+            .iter_mut()
+            .flat_map(|course| [&mut course.causality, &mut course.p_values])
+            .for_each(|values| values.reverse());
+        Ok(courses)
+    }
+}
+
+/// Benjamini and Hochberg's adjusted p-values. Keeping those below q bounds the expected share of
+/// false discoveries by q. NaN stays NaN and is not counted.
+pub fn false_discovery_rates(p_values: &[f64]) -> Vec<f64> {
+    let mut order: Vec<usize> = (0..p_values.len()).filter(|&k| !p_values[k].is_nan()).collect();
+    order.sort_by(|&a, &b| p_values[a].total_cmp(&p_values[b]));
+    let (mut rates, mut lowest) = (p_values.to_vec(), 1.0f64);
+    for (rank, &k) in order.iter().enumerate().rev() {
+        lowest = lowest.min(p_values[k] * order.len() as f64 / (rank + 1) as f64);
+        rates[k] = lowest;
+    }
+    rates
+}

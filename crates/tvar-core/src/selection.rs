@@ -1,0 +1,481 @@
+//! Forward orthogonal least squares: choosing a few regressors among many.
+//!
+//! At each step the candidate with the largest error reduction ratio joins the model (Li 2011,
+//! appendix 4.1). Candidates are never orthogonalised themselves. Each one's remaining norm and
+//! correlation with the target are updated from its inner product with the newest orthonormal
+//! direction, so a step costs one pass over the candidates, which structured ones make cheap.
+//! Several data sets can share one structure, as in common model structure selection (chapter 5).
+
+use ndarray::Array2;
+use serde::Serialize;
+
+use crate::linalg;
+use crate::simd::{add_scaled, dot, dot_inline, vectorised};
+use crate::stats::{argmax, argmin};
+
+/// A candidate with less than this share of its norm left depends on those already chosen.
+const DEPENDENT: f64 = 1e-11;
+/// Steps that are tried past the criterion's lowest point.
+const PATIENCE: usize = 3;
+
+/// When forward selection stops.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Criterion {
+    /// BIC with an extra charge for the number of candidates that were searched.
+    #[default]
+    ExtendedBic,
+    /// The Bayesian information criterion.
+    Bic,
+    /// Akaike's information criterion.
+    Aic,
+    /// Generalised cross-validation, with 1 to 5 degrees of freedom per term as the samples allow.
+    Gcv,
+    /// Stop once the unexplained share of the target's energy falls below this.
+    Tolerance(f64),
+}
+
+/// Regressors to choose from.
+pub(crate) trait Candidates {
+    /// Each candidate's squared norm.
+    fn norms(&self) -> Vec<f64>;
+    /// One candidate's values.
+    fn column(&self, index: usize) -> Vec<f64>;
+    /// Each candidate's inner product with `vector`.
+    fn correlate(&self, vector: &[f64], products: &mut [f64]);
+}
+
+/// Candidates that are the first rows of an array.
+pub(crate) struct Dense<'a> {
+    rows: &'a Array2<f64>,
+}
+
+impl<'a> Dense<'a> {
+    /// The candidates and the target in an array whose last row is the target.
+    pub fn split(rows: &'a Array2<f64>) -> (Self, &'a [f64]) {
+        (Self { rows }, linalg::row(rows, rows.nrows() - 1))
+    }
+}
+
+impl Candidates for Dense<'_> {
+    fn norms(&self) -> Vec<f64> {
+        (0..self.rows.nrows() - 1)
+            .map(|k| dot(linalg::row(self.rows, k), linalg::row(self.rows, k)))
+            .collect()
+    }
+
+    fn column(&self, index: usize) -> Vec<f64> {
+        linalg::row(self.rows, index).to_vec()
+    }
+
+    fn correlate(&self, vector: &[f64], products: &mut [f64]) {
+        products
+            .iter_mut()
+            .enumerate()
+            .for_each(|(k, product)| *product = dot(linalg::row(self.rows, k), vector));
+    }
+}
+
+/// The QR factorisation of one data set's chosen regressors, and what they leave of the others.
+#[derive(Clone)]
+struct Factorisation<C> {
+    candidates: C,
+    samples: f64,
+    energy: f64,
+    residual: Vec<f64>,
+    /// Orthonormal directions; zero for a regressor that adds nothing in this data set.
+    directions: Vec<Vec<f64>>,
+    /// The columns of R.
+    triangle: Vec<Vec<f64>>,
+    /// The target along each direction.
+    projections: Vec<f64>,
+    norms: Vec<f64>,
+    norms_left: Vec<f64>,
+    correlations: Vec<f64>,
+    products: Vec<f64>,
+}
+
+impl<C: Candidates> Factorisation<C> {
+    fn new(candidates: C, target: &[f64], samples: f64) -> Self {
+        let norms = candidates.norms();
+        let mut correlations = vec![0.0; norms.len()];
+        candidates.correlate(target, &mut correlations);
+        Self {
+            candidates,
+            samples,
+            energy: dot(target, target).max(f64::MIN_POSITIVE),
+            residual: target.to_vec(),
+            directions: Vec::new(),
+            triangle: Vec::new(),
+            projections: Vec::new(),
+            norms_left: norms.clone(),
+            products: correlations.clone(),
+            correlations,
+            norms,
+        }
+    }
+
+    /// The floor keeps a noise-free signal from buying terms with rounding errors.
+    fn residual_energy(&self) -> f64 {
+        dot(&self.residual, &self.residual).max(1e-22 * self.energy)
+    }
+
+    /// Takes a direction out of everything (`sign` −1) or puts it back (+1).
+    fn account(&mut self, direction: &[f64], projection: f64, sign: f64) {
+        self.candidates.correlate(direction, &mut self.products);
+        vectorised(
+            #[inline(always)]
+            || {
+                add_scaled(&mut self.residual, sign * projection, direction);
+                for ((norm, correlation), product) in
+                    self.norms_left.iter_mut().zip(&mut self.correlations).zip(&self.products)
+                {
+                    *norm += sign * product * product;
+                    *correlation += sign * projection * product;
+                }
+            },
+        );
+    }
+
+    fn push(&mut self, index: usize) {
+        let mut direction = self.candidates.column(index);
+        let mut column = vec![0.0; self.directions.len()];
+        // Gram–Schmidt twice is as accurate as Householder.
+        vectorised(
+            #[inline(always)]
+            || {
+                for _ in 0..2 {
+                    for (earlier, entry) in self.directions.iter().zip(&mut column) {
+                        let along = dot_inline(earlier, &direction);
+                        add_scaled(&mut direction, -along, earlier);
+                        *entry += along;
+                    }
+                }
+            },
+        );
+        let square = dot(&direction, &direction);
+        let length = if square > 1e-20 * self.norms[index] { square.sqrt() } else { 0.0 };
+        let scale = if length > 0.0 { length.recip() } else { 0.0 };
+        direction.iter_mut().for_each(|value| *value *= scale);
+        column.push(length);
+        let projection = dot(&direction, &self.residual);
+        self.account(&direction, projection, -1.0);
+        self.directions.push(direction);
+        self.triangle.push(column);
+        self.projections.push(projection);
+    }
+
+    /// Removes the regressor at `position`. Givens rotations move the direction that only it
+    /// contributed to the end, from where it is given back.
+    fn remove(&mut self, position: usize) {
+        self.triangle.remove(position);
+        for j in position..self.triangle.len() {
+            let (a, b) = (self.triangle[j][j], self.triangle[j][j + 1]);
+            let (cos, sin) = if b == 0.0 { (1.0, 0.0) } else { (a / a.hypot(b), b / a.hypot(b)) };
+            let rotate = |pair: &mut [f64]| {
+                (pair[0], pair[1]) = (cos * pair[0] + sin * pair[1], cos * pair[1] - sin * pair[0])
+            };
+            self.triangle[j..].iter_mut().for_each(|column| rotate(&mut column[j..]));
+            self.triangle[j].pop();
+            rotate(&mut self.projections[j..]);
+            let (before, after) = self.directions.split_at_mut(j + 1);
+            for (u, v) in before[j].iter_mut().zip(&mut after[0]) {
+                (*u, *v) = (cos * *u + sin * *v, cos * *v - sin * *u);
+            }
+        }
+        if let Some((direction, projection)) = self.directions.pop().zip(self.projections.pop()) {
+            self.account(&direction, projection, 1.0);
+        }
+    }
+
+    /// Solves R·x = b in place.
+    fn back_substitute(&self, b: &mut [f64]) {
+        for j in (0..b.len()).rev() {
+            let column = &self.triangle[j];
+            let x = if column[j] == 0.0 { 0.0 } else { b[j] / column[j] };
+            add_scaled(&mut b[..j], -x, column);
+            b[j] = x;
+        }
+    }
+
+    fn coefficients(&self) -> Vec<f64> {
+        let mut coefficients = self.projections.clone();
+        self.back_substitute(&mut coefficients);
+        coefficients
+    }
+
+    /// By how much the residual energy would grow without each chosen regressor: β²/(RᵀR)⁻¹ⱼⱼ.
+    fn losses(&self) -> Vec<f64> {
+        let mut spreads = vec![0.0; self.triangle.len()];
+        for k in 0..spreads.len() {
+            let mut column = vec![0.0; k + 1];
+            column[k] = 1.0;
+            self.back_substitute(&mut column);
+            spreads.iter_mut().zip(column).for_each(|(spread, entry)| *spread += entry * entry);
+        }
+        self.coefficients()
+            .iter()
+            .zip(spreads)
+            .map(|(beta, spread)| if spread > 0.0 { beta * beta / spread } else { 0.0 })
+            .collect()
+    }
+}
+
+/// The outcome of forward selection.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Selected {
+    /// The chosen candidates, in the order in which they joined.
+    pub indices: Vec<usize>,
+    /// Each one's error reduction ratio: the share of the target's energy that it explains beyond
+    /// those before it, averaged over the data sets.
+    pub ratios: Vec<f64>,
+    /// Their coefficients in each data set.
+    pub coefficients: Vec<Vec<f64>>,
+    /// The criterion after each step forward, starting with the model that the search began from.
+    pub curve: Vec<f64>,
+}
+
+/// A search for the regressors that several data sets have in common.
+#[derive(Clone)]
+pub(crate) struct Search<C> {
+    sets: Vec<Factorisation<C>>,
+    chosen: Vec<usize>,
+    criterion: Criterion,
+    /// How many independent candidates the extended BIC charges for.
+    searched: f64,
+    curve: Vec<f64>,
+}
+
+impl<C: Candidates> Search<C> {
+    /// Starts with no regressor. Each data set is its candidates, target and number of samples.
+    pub fn new<'a>(
+        sets: impl IntoIterator<Item = (C, &'a [f64], f64)>,
+        criterion: Criterion,
+        searched: usize,
+    ) -> Self {
+        let sets = sets
+            .into_iter()
+            .map(|(candidates, target, samples)| Factorisation::new(candidates, target, samples))
+            .collect();
+        Self {
+            sets,
+            chosen: Vec::new(),
+            criterion,
+            searched: searched.max(1) as f64,
+            curve: Vec::new(),
+        }
+    }
+
+    /// The criterion, averaged over the data sets, for `size` regressors and given residual energies.
+    fn value_with(&self, size: usize, residual: impl Fn(usize) -> f64) -> f64 {
+        let values = self.sets.iter().enumerate().map(|(k, set)| {
+            let (n, size, mean_square) = (set.samples, size as f64, residual(k) / set.samples);
+            match self.criterion {
+                Criterion::ExtendedBic => {
+                    n * mean_square.ln() + size * (n.ln() + self.searched.ln())
+                }
+                Criterion::Bic => n * mean_square.ln() + size * n.ln(),
+                Criterion::Aic => n * mean_square.ln() + 2.0 * size,
+                Criterion::Gcv => {
+                    mean_square * (n / (n - (0.01 * n).clamp(1.0, 5.0) * size).max(0.0)).powi(2)
+                }
+                Criterion::Tolerance(_) => residual(k) / set.energy,
+            }
+        });
+        values.sum::<f64>() / self.sets.len() as f64
+    }
+
+    /// The number of chosen regressors.
+    pub fn size(&self) -> usize {
+        self.chosen.len()
+    }
+
+    /// The criterion of the present model.
+    pub fn value(&self) -> f64 {
+        self.value_with(self.chosen.len(), |k| self.sets[k].residual_energy())
+    }
+
+    /// Adds a candidate, whatever its merit.
+    pub fn push(&mut self, index: usize) {
+        self.sets.iter_mut().for_each(|set| set.push(index));
+        self.chosen.push(index);
+    }
+
+    fn remove(&mut self, position: usize) {
+        self.sets.iter_mut().for_each(|set| set.remove(position));
+        self.chosen.remove(position);
+    }
+
+    /// The candidate in `among` with the largest average error reduction ratio, and that ratio.
+    pub fn best(&self, among: std::ops::Range<usize>) -> Option<(usize, f64)> {
+        let mut ratios = vec![0.0; among.len()];
+        vectorised(
+            #[inline(always)]
+            || {
+                for set in &self.sets {
+                    let (scale, left) =
+                        (set.energy * self.sets.len() as f64, &set.norms_left[among.clone()]);
+                    let candidates = left
+                        .iter()
+                        .zip(&set.norms[among.clone()])
+                        .zip(&set.correlations[among.clone()]);
+                    for (ratio, ((left, norm), correlation)) in ratios.iter_mut().zip(candidates) {
+                        *ratio += if *left > DEPENDENT * norm {
+                            correlation * correlation / (left * scale)
+                        } else {
+                            0.0
+                        };
+                    }
+                }
+            },
+        );
+        self.chosen
+            .iter()
+            .filter(|index| among.contains(index))
+            .for_each(|index| ratios[index - among.start] = 0.0);
+        argmax(ratios.iter().copied())
+            .filter(|&k| ratios[k] > 0.0)
+            .map(|k| (among.start + k, ratios[k]))
+    }
+
+    /// The share of the targets' energy that is unexplained, averaged over the data sets.
+    pub fn unexplained(&self) -> f64 {
+        self.sets.iter().map(|set| set.residual_energy() / set.energy).sum::<f64>()
+            / self.sets.len() as f64
+    }
+
+    /// Adds candidates from `among` while the criterion falls, up to `most` regressors in all.
+    pub fn forward(&mut self, among: std::ops::Range<usize>, most: usize) {
+        let (mut lowest, mut best_size) = (self.value(), self.chosen.len());
+        self.curve.extend(self.curve.is_empty().then_some(lowest));
+        let satisfied = |value: f64, criterion| matches!(criterion, Criterion::Tolerance(tolerance) if value < tolerance);
+        while self.chosen.len() < most.min(best_size + PATIENCE)
+            && !satisfied(lowest, self.criterion)
+        {
+            let Some((index, _)) = self.best(among.clone()) else { break };
+            self.push(index);
+            let value = self.value();
+            self.curve.push(value);
+            if value < lowest {
+                (lowest, best_size) = (value, self.chosen.len());
+            }
+        }
+        (best_size..self.chosen.len()).rev().for_each(|position| self.remove(position));
+    }
+
+    /// Drops regressors that later ones have made redundant, while the criterion falls.
+    pub fn prune(&mut self, droppable: impl Fn(usize) -> bool) {
+        loop {
+            let losses: Vec<Vec<f64>> = self.sets.iter().map(Factorisation::losses).collect();
+            let residuals: Vec<f64> =
+                self.sets.iter().map(Factorisation::residual_energy).collect();
+            let without = |position: usize| {
+                self.value_with(self.chosen.len() - 1, |k| residuals[k] + losses[k][position])
+            };
+            let values: Vec<f64> =
+                (0..self.chosen.len())
+                    .map(|position| {
+                        if droppable(self.chosen[position]) { without(position) } else { f64::NAN }
+                    })
+                    .collect();
+            match argmin(values.iter().copied()) {
+                Some(position) if values[position] < self.value() => self.remove(position),
+                _ => return,
+            }
+        }
+    }
+
+    /// Lets each regressor in `among` give way to the best candidate there, which may be itself.
+    pub fn exchange(&mut self, among: std::ops::Range<usize>) {
+        for index in self.chosen.clone().into_iter().filter(|index| among.contains(index)) {
+            if let Some(position) = self.chosen.iter().position(|&chosen| chosen == index) {
+                self.remove(position);
+                self.push(self.best(among.clone()).map_or(index, |best| best.0));
+            }
+        }
+    }
+
+    pub fn finish(self) -> Selected {
+        let ratio = |k: usize| {
+            self.sets.iter().map(|set| set.projections[k].powi(2) / set.energy).sum::<f64>()
+                / self.sets.len() as f64
+        };
+        Selected {
+            ratios: (0..self.chosen.len()).map(ratio).collect(),
+            coefficients: self.sets.iter().map(Factorisation::coefficients).collect(),
+            indices: self.chosen,
+            curve: self.curve,
+        }
+    }
+}
+
+/// Forward orthogonal least squares on a given matrix: the rows of `candidates` against `target`.
+/// It stops by `criterion`, or at `most` regressors.
+pub fn forward_select(
+    candidates: ndarray::ArrayView2<f64>,
+    target: &[f64],
+    criterion: Criterion,
+    most: usize,
+) -> crate::Result<Selected> {
+    crate::error::require(
+        candidates.ncols() == target.len(),
+        "the target's length",
+        target.len(),
+        candidates.ncols(),
+    )?;
+    let (count, mut values) =
+        (candidates.nrows(), Vec::with_capacity(candidates.len() + target.len()));
+    values.extend_from_slice(candidates.as_standard_layout().as_slice().unwrap_or_default());
+    values.extend_from_slice(target);
+    let rows = linalg::from_rows(count + 1, target.len(), values);
+    let (candidates, target) = Dense::split(&rows);
+    let mut search = Search::new([(candidates, target, target.len() as f64)], criterion, count);
+    search.forward(0..count, most);
+    Ok(search.finish())
+}
+
+#[cfg(test)]
+mod tests {
+    use ndarray::{Axis, s};
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::{assert_close, noise, quick};
+
+    /// Coefficients and residual energy by dense least squares.
+    fn refit(rows: &Array2<f64>, indices: &[usize]) -> (Vec<f64>, f64) {
+        let (design, target) = (
+            rows.select(Axis(0), indices).reversed_axes(),
+            rows.slice(s![-1.., ..]).reversed_axes(),
+        );
+        let (solution, _) = linalg::least_squares(design.view(), target).unwrap();
+        (
+            (solution.iter().copied().collect()),
+            (&target - &design.dot(&solution)).mapv(|e| e * e).sum(),
+        )
+    }
+
+    proptest! {
+        #![proptest_config(quick())]
+        #[test]
+        fn every_step_is_the_one_that_brute_force_takes(seed in 0..1000u64, dropped in 0..5usize) {
+            let mut rows = linalg::from_rows(13, 40, noise(seed, 13 * 40));
+            rows.accumulate_axis_inplace(Axis(0), |earlier, row| *row += 0.7 * earlier);
+            let (candidates, target) = Dense::split(&rows);
+            let mut search = Search::new([(candidates, target, 40.0)], Criterion::Tolerance(0.0), 12);
+            search.forward(0..12, 5);
+            for step in 0..5 {
+                let energy = |extra: usize| refit(&rows, &[&search.chosen[..step], &[extra]].concat()).1;
+                prop_assert_eq!(argmin((0..12).map(energy)), Some(search.chosen[step]));
+            }
+            let (loss, before) = (search.sets[0].losses()[dropped], search.sets[0].residual_energy());
+            search.remove(dropped);
+            search.push(search.best(0..12).unwrap().0);
+            search.remove(4);
+            let (coefficients, energy) = refit(&rows, &search.chosen);
+            assert_close(&[energy, search.sets[0].residual_energy()], &[before + loss; 2], 1e-9);
+            assert_close(&search.finish().coefficients[0], &coefficients, 1e-10);
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! Flags that describe a transition between two states.
+
+use std::ops::Range;
+
+use clap::Args;
+use serde::Serialize;
+
+use super::values::{self, OrWord, Span, or_word};
+use crate::error::{Result, usage};
+
+/// How long a transition takes, and where it may lie.
+#[derive(Debug, Clone, Copy, Args, Serialize)]
+#[command(next_help_heading = "Transition")]
+pub struct TransitionArgs {
+    /// Seconds in which a transition goes from 10% to 90%; `auto` estimates it from all trials
+    #[arg(long, value_name = "S|auto", default_value = "0.8", value_parser = or_word("auto", values::positive))]
+    pub rise: OrWord<f64>,
+    /// Seconds from the event within which a transition is centred
+    ///
+    /// [default: the window less an eighth at each end for the likelihood; else its middle third]
+    #[arg(long, value_name = "A,B", value_parser = values::span, allow_hyphen_values = true)]
+    pub search: Option<Span>,
+}
+
+impl TransitionArgs {
+    /// Refuses a search outside the window.
+    pub fn check(&self, window: Span) -> Result<()> {
+        usage(
+            self.search.is_none_or(|search| search.0 >= window.0 && search.1 <= window.1),
+            "--search must lie within --window",
+        )
+    }
+
+    /// The search range in seconds from the start of a trial, which is `start` seconds from its event.
+    pub fn search_from(&self, start: f64) -> Option<Range<f64>> {
+        self.search.map(|Span(from, to)| from - start..to - start)
+    }
+
+    /// The rise as given, or as the trials suggest.
+    pub fn rise(
+        &self,
+        trials: &[&[f64]],
+        fs: f64,
+        order: usize,
+        search: Option<Range<f64>>,
+    ) -> Result<f64> {
+        Ok(self
+            .rise
+            .value
+            .map_or_else(|| tvar_core::event::estimate_rise(trials, fs, order, search), Ok)?)
+    }
+}
