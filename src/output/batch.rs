@@ -303,6 +303,7 @@ impl<'a> Batch<'a> {
             figure,
             report,
             notes: Vec::new(),
+            has_side_files: !self.also_writes.is_empty(),
             prefix: self.style()?,
             sink,
         })

@@ -50,6 +50,8 @@ pub struct Job {
     /// The cells that start every row: the file's name, when the table has several.
     pub(super) prefix: Rows,
     pub(super) sink: Sink,
+    /// Whether the command writes files of its own beside these.
+    pub(super) has_side_files: bool,
 }
 
 /// A failure to hold rows back.
@@ -96,6 +98,28 @@ impl Job {
 
     /// Writes `count` units of `rows_each` rows. `fill` formats a range of units, on any thread.
     pub fn write(
+        &mut self,
+        columns: &[String],
+        count: usize,
+        rows_each: usize,
+        fill: impl Fn(Range<usize>, &mut Rows) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let written = self.write_rows(columns, count, rows_each, fill);
+        self.survive_closed_pipe(written)
+    }
+
+    /// A closed pipe ends the table, but a picture or a report still has to be finished.
+    fn survive_closed_pipe(&mut self, written: Result<()>) -> Result<()> {
+        if matches!(written, Err(Error::ClosedPipe))
+            && (self.figure.is_some() || self.report.is_some() || self.has_side_files)
+        {
+            self.sink = Sink::Discard;
+            return Ok(());
+        }
+        written
+    }
+
+    fn write_rows(
         &mut self,
         columns: &[String],
         count: usize,
@@ -160,9 +184,8 @@ impl Job {
         &mut self,
         write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<()> {
-        match &mut self.sink {
-            Sink::Stream { destination, .. } => destination.write(write),
-            _ => Ok(()),
-        }
+        let Sink::Stream { destination, .. } = &mut self.sink else { return Ok(()) };
+        let written = destination.write(write);
+        self.survive_closed_pipe(written)
     }
 }

@@ -30,6 +30,8 @@ pub enum Layer {
     Ribbon { points: Vec<[f64; 3]>, colour: usize },
     /// Stretches of the x axis, shaded over the panel's height.
     Spans { spans: Vec<Range<f64>>, colour: usize },
+    /// Stretches of the x axis, as bars along the top. Each colour has its own line of bars.
+    Bars { spans: Vec<Range<f64>>, colour: usize },
     /// Labelled vertical lines.
     Events(Vec<(f64, String)>),
     /// A coloured grid.

@@ -104,7 +104,7 @@ fn extent(layer: &Layer, axis: usize) -> Vec<f64> {
         Layer::Heat(heat) => {
             [&heat.x, &heat.y].map(|edges| vec![edges.start, edges.end])[axis].clone()
         }
-        Layer::Spans { .. } | Layer::Events(_) => Vec::new(),
+        Layer::Spans { .. } | Layer::Bars { .. } | Layer::Events(_) => Vec::new(),
     }
 }
 
@@ -307,8 +307,13 @@ impl Canvas {
                     colour(*index)
                 ));
             }
-            Layer::Spans { spans, colour: index } => {
-                let (top, bottom) = (frame.top, frame.bottom);
+            Layer::Spans { spans, colour: index } | Layer::Bars { spans, colour: index } => {
+                let bar = frame.top + 2.0 + 7.0 * *index as f64;
+                let (top, bottom, opacity) = if matches!(layer, Layer::Bars { .. }) {
+                    (bar, bar + 5.0, 1.0)
+                } else {
+                    (frame.top, frame.bottom, 0.16)
+                };
                 let boxes: String = spans
                     .iter()
                     .map(|span| {
@@ -320,7 +325,7 @@ impl Canvas {
                     })
                     .collect();
                 self.push(format!(
-                    r#"<path d="{boxes}" fill="{}" fill-opacity="0.16"/>"#,
+                    r#"<path d="{boxes}" fill="{}" fill-opacity="{opacity}"/>"#,
                     colour(*index)
                 ));
             }

@@ -105,7 +105,7 @@ pub(crate) fn resolve(series: Series, structure: &Structure) -> Result<usize> {
         }
     }
     require_samples(most_samples, n + 4)?;
-    Ok(argmin(criterion).unwrap_or(0) + 1)
+    Ok((argmin(criterion).unwrap_or(0) + 1).max(structure.least_order.min(highest)))
 }
 
 #[cfg(test)]

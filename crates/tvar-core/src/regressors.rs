@@ -56,6 +56,8 @@ impl<'a> Series<'a> {
 pub struct Structure {
     /// Lags of the signal itself; `None` chooses them from the data.
     pub order: Option<usize>,
+    /// A lower bound on an order that is chosen from the data.
+    pub least_order: usize,
     /// Lags of the innovations.
     pub ma_order: usize,
     /// Lags of the input, when the series has one; `None` follows `order`.
@@ -66,7 +68,7 @@ pub struct Structure {
 
 impl Default for Structure {
     fn default() -> Self {
-        Self { order: None, ma_order: 0, input_order: None, degree: 1 }
+        Self { order: None, least_order: 1, ma_order: 0, input_order: None, degree: 1 }
     }
 }
 

@@ -10,14 +10,20 @@ use serde::Serialize;
 use serde_json::json;
 use tvar_core::event::delay_trend;
 
-use crate::args::values::{self, NamedBand};
-use crate::args::{OrderArg, OutputArgs, RecordingArgs, TransitionArgs, given, only, typed};
+use crate::args::values::{self, NamedBand, Span};
+use crate::args::{
+    EventArgs, OrderArg, OutputArgs, RecordingArgs, TransitionArgs, given, only, typed,
+};
 use crate::error::{Result, usage};
 use crate::log;
 use crate::output::documents::{BasisFile, CalibrationFile};
 use crate::output::{Batch, Destination, Job, Layout, columns, write_json};
 use crate::pipeline::{Defaults, Loader, Timeline};
 use estimate::{Estimator, Trial};
+
+/// The default window. It starts earlier than that of other commands, since the state before the
+/// transition has to be estimated from it.
+const WINDOW: Span = Span(-3.0, 4.0);
 
 /// How the delay is estimated.
 #[derive(Debug, Clone, Copy, PartialEq, ValueEnum, Serialize)]
@@ -39,7 +45,7 @@ enum Method {
 /// transition has the direction `none` and no delay. The trend of the delay across trials goes to
 /// standard error and to --report.
 #[derive(Debug, clap::Args, Serialize)]
-#[command(mut_arg("event", |arg| arg.required(true)), after_help = "\
+#[command(mut_arg("event", |arg| arg.required(true)), mut_arg("window", |arg| arg.help("Each epoch's extent in seconds from its event [default: -3,4]")), after_help = "\
 Examples:
   tvar ers-delay demo.edf --event eyes_open,eyes_closed --plot delays.png -o delays.csv
   tvar ers-delay demo.edf --event eyes_open --window -3,3 --method beta --save-calibration beta.json")]
@@ -101,7 +107,8 @@ pub fn run(args: &Args) -> Result<()> {
     usage(!args.bands.from_alpha_peak, "`ers-delay` needs a band in hertz, such as alpha or 9-12")?;
     let basis = args.basis.as_deref().map(BasisFile::read).transpose()?;
     basis.iter().try_for_each(|file| file.check(args.lags.order.value, events))?;
-    let events = basis.as_ref().map_or_else(|| events.clone(), |file| file.event_args(events));
+    let own_default = || EventArgs { window: events.window.or(Some(WINDOW)), ..events.clone() };
+    let events = basis.as_ref().map_or_else(own_default, |file| file.event_args(events));
     args.transition.check(events.window())?;
     let calibrations = args
         .calibration

@@ -142,7 +142,7 @@ pub fn write(scene: &Scene, job: &mut Job) -> Result<()> {
     Ok(())
 }
 
-/// One direction, in the stack that it shares with the other. Significant stretches are shaded.
+/// One direction, in the stack that it shares with the other. Significant stretches get bars.
 fn curves(scene: &Scene, pair: Pair, tested: &Tested) -> Stack {
     let (evidence, level) =
         scene.args.fdr.map_or((&tested.course.p_values, 0.05), |level| (&tested.q_values, level));
@@ -156,7 +156,7 @@ fn curves(scene: &Scene, pair: Pair, tested: &Tested) -> Stack {
         .map(|[start, end, _]| start..end)
         .collect();
     let layers = vec![
-        Layer::Spans { spans, colour },
+        Layer::Bars { spans, colour },
         Layer::curve(
             &scene.time,
             tested.course.causality.iter().copied(),
@@ -167,7 +167,7 @@ fn curves(scene: &Scene, pair: Pair, tested: &Tested) -> Stack {
     let shading = if evidence.iter().all(|value| value.is_nan()) {
         String::new()
     } else {
-        format!(" (shaded: {} < {level})", if scene.args.fdr.is_some() { "q" } else { "p" })
+        format!(" (bars: {} < {level})", if scene.args.fdr.is_some() { "q" } else { "p" })
     };
     panels::over_time(
         format!("{} and {}{shading}", ends[0], ends[1]),

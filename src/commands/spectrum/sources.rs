@@ -16,6 +16,13 @@ use crate::pipeline::estimator::Estimator;
 use crate::pipeline::{Cut, Defaults, Loader, Timeline, Trace, find_label};
 use crate::plot::panels;
 
+/// The least automatic order around events. A mean over trials shows rhythms that are too weak for
+/// a few seconds of signal to justify, and this many lags can tell mu from beta.
+const EVENT_ORDER: usize = 8;
+
+/// The longest automatic memory under `--average`, where the mean takes the noise out instead.
+const AVERAGE_MEMORY: f64 = 0.5;
+
 /// A way to get the spectra of a recording.
 pub enum Spectra {
     Model(Box<Estimator>),
@@ -37,36 +44,7 @@ impl Spectra {
         let (taper, seconds) = match method {
             Method::Stft => (Taper::Hann, 1.0),
             Method::Multitaper => (Taper::Slepian(view.time_bandwidth.unwrap_or(3.0)), 2.0),
-            _ if method.recursive().is_some() && args.fit.given().is_empty() => {
-                return Ok(Self::Model(Box::new(Estimator::recursive(
-                    method,
-                    &args.model,
-                    adaptation,
-                    &args.recording,
-                    false,
-                )?)));
-            }
-            _ => {
-                usage(
-                    Method::FITTED.contains(&method),
-                    format!(
-                        "{} has no effect with {}; leave it out",
-                        args.fit.given().first().unwrap_or(&""),
-                        method.flag()
-                    ),
-                )?;
-                usage(
-                    method != Method::Ensemble || !args.erds.average,
-                    "--method ensemble already pools the epochs; leave out --average",
-                )?;
-                return Ok(Self::Model(Box::new(Estimator::fitted(
-                    method,
-                    &args.model,
-                    adaptation,
-                    &args.fit,
-                    &args.recording,
-                )?)));
-            }
+            _ => return Self::model(args, method),
         };
         let of_models =
             given(&[("--components", view.components), ("--scale", view.scale.is_some())]);
@@ -76,6 +54,29 @@ impl Spectra {
             method.flag(),
         )?;
         Ok(Self::Windows(taper, adaptation.segment.unwrap_or(seconds)))
+    }
+
+    fn model(args: &Args, method: Method) -> Result<Self> {
+        let Args { model, adaptation, fit, recording, .. } = args;
+        let mut estimator = if method.recursive().is_some() && fit.given().is_empty() {
+            Estimator::recursive(method, model, adaptation, recording, false)?
+        } else {
+            if !Method::FITTED.contains(&method) {
+                only(&fit.given(), &[], method.flag())?;
+            }
+            usage(
+                method != Method::Ensemble || !args.erds.average,
+                "--method ensemble already pools the epochs; leave out --average",
+            )?;
+            Estimator::fitted(method, model, adaptation, fit, recording)?
+        };
+        if !recording.events.event.is_empty() {
+            estimator.structure.least_order = EVENT_ORDER;
+        }
+        if args.erds.average {
+            estimator.limit_memory(AVERAGE_MEMORY);
+        }
+        Ok(Self::Model(Box::new(estimator)))
     }
 
     pub fn of_recording(&self, args: &Args, path: &Path, job: &mut Job) -> Result<()> {

@@ -35,7 +35,8 @@ pub struct Models {
 
 /// A resolved way to get evolutions.
 pub struct Estimator {
-    structure: Structure,
+    /// What predicts the signal.
+    pub structure: Structure,
     engine: Engine,
     /// Whether to validate each model and keep its residuals.
     pub examine: bool,
@@ -108,7 +109,8 @@ impl Estimator {
             (timeline.cuts(trace), self.structure.clone(), Models::default());
         // Epochs are too short to choose an order each, and should be comparable.
         if timeline.epochs.is_some() && structure.order.is_none() && structure.degree == 1 {
-            structure.order = Some(tvar_core::choose_order(trace.series())?);
+            structure.order =
+                Some(tvar_core::choose_order(trace.series())?.max(structure.least_order));
         }
         let mut failure = None;
         for cut in cuts {

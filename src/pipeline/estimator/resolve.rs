@@ -85,6 +85,13 @@ impl Estimator {
         Ok(Self { structure: model.structure(), engine, examine: false })
     }
 
+    /// Keeps an automatic memory within so many seconds.
+    pub fn limit_memory(&mut self, seconds: f64) {
+        if let Engine::Recursive(settings) = &mut self.engine {
+            settings.longest_memory = Some(seconds);
+        }
+    }
+
     /// The event flags, with a learned basis' own window as the default.
     pub fn event_args(&self, given: &EventArgs) -> EventArgs {
         match &self.engine {

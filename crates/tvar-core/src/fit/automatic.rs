@@ -141,7 +141,10 @@ pub(super) fn lowest_adequate<'a>(
         })
         .collect();
 
-    let orders = [1, 2, 3, 4, 6, 8, 12, 16].into_iter().filter(|&order| order < top).chain([top]);
+    let orders = [1, 2, 3, 4, 6, 8, 12, 16]
+        .into_iter()
+        .filter(|order| (structure.least_order..top).contains(order))
+        .chain([top]);
     let models = orders
         .map(|order| Ok(highest.with_terms(structure.terms(order, !highest.inputs.is_empty())?)))
         .collect::<Result<Vec<_>>>()?;
