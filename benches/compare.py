@@ -33,8 +33,8 @@ def versus(work: str, ours: float, peer: str, theirs: float, unit: str) -> tuple
 
 def smoother() -> Rows:
     """The textbook AR(8) smoother on one thread."""
-    order, samples = 8, 20_000
-    signals = lfilter([1], [1, -1.2, 0.7], np.random.default_rng(1).standard_normal((64, samples)))
+    order, samples = 8, 100_000
+    signals = lfilter([1], [1, -1.2, 0.7], np.random.default_rng(1).standard_normal((16, samples)))
     peer = KalmanSmoother(1, order, order, smoother_output=SMOOTHER_STATE)
     peer.bind(signals[0].copy())
     peer["design"] = lagmat(signals[0], order).T[np.newaxis]
@@ -44,16 +44,16 @@ def smoother() -> Rows:
     peer.initialize_known(np.zeros(order), np.eye(order))
     theirs = fastest(peer.smooth, 5) / samples
     expected = peer.smooth().smoothed_state[:, samples // 2]
-    for channels in (1, 64):
+    for channels, step in ((1, 1), (16, 1), (16, 16)):
         signals[:channels].tofile(WORK / "signals.f64")
-        result = library("smoother", WORK / "signals.f64", channels)
+        result = library("smoother", WORK / "signals.f64", channels, step)
         np.testing.assert_allclose(result["middle_state"], expected, atol=1e-9)
         ours = result["seconds"] / channels / samples
-        work = f"AR(8) smoother, {channels} channel(s), one thread, per sample"
+        work = f"AR(8) smoother per sample, {channels} channel(s), 1 state in {step} kept"
         yield versus(work, 1e9 * ours, "statsmodels", 1e9 * theirs, "ns")
 
-    # The filter runs twice, at 3.5p² + 8.5p operations; the way back takes 2p² + 5p.
-    operations = 2 * (3.5 * order**2 + 8.5 * order) + 2 * order**2 + 5 * order
+    # The filter runs twice, at 3.5p² + 8.5p operations; the way back takes 5p.
+    operations = 2 * (3.5 * order**2 + 8.5 * order) + 5 * order
     matrix = np.ones((2000, 2000))
     peak = 2 * 2000**3 / fastest(lambda: matrix @ matrix) / 1e9
     rate = operations / ours / 1e9
@@ -77,15 +77,13 @@ def reading() -> Rows:
     edf = recording(64, 3600, 256)
     peers = {
         "MNE": fastest(lambda: mne.io.read_raw_edf(edf, preload=True, verbose="ERROR")),
-        "edfio": fastest(lambda: [signal.data for signal in edfio.read_edf(edf).signals]),
+        "edfio": fastest(lambda: [signal.data[-1] for signal in edfio.read_edf(edf).signals]),
     }
     name = min(peers, key=lambda peer: peers[peer])
-    kept = library("reading", edf, "keep")
-    np.testing.assert_allclose(kept["first_sample"], edfio.read_edf(edf).signals[0].data[0])
-    yield versus("reading that EDF, all channels kept", kept["seconds"], name, peers[name], "s")
-    theirs = fastest(lambda: [signal.data[0] for signal in edfio.read_edf(edf).signals])
-    ours = library("reading", edf, "drop")["seconds"]
-    yield versus("reading it a channel at a time, as tvar does", ours, "edfio", theirs, "s")
+    for mode, work in (("stream", "streamed"), ("keep", "all kept in memory")):
+        result = library("reading", edf, mode)
+        np.testing.assert_allclose(result["last_sample"], edfio.read_edf(edf).signals[0].data[-1])
+        yield versus(f"reading that EDF, {work}", result["seconds"], name, peers[name], "s")
 
 
 def writing() -> Rows:

@@ -34,22 +34,19 @@ fn doubles(path: &str) -> Outcome<Vec<f64>> {
     Ok(std::fs::read(path)?.as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes)).collect())
 }
 
-/// The textbook AR(8) smoother with every state kept.
-fn smoother(path: &str, channels: usize) -> Outcome<Value> {
+/// The textbook AR(8) smoother, with the state kept at every `step`-th sample.
+fn smoother(path: &str, channels: usize, step: usize) -> Outcome<Value> {
     let samples = doubles(path)?;
-    let rows: Vec<usize> = (0..samples.len() / channels).collect();
-    let problems: Vec<_> =
-        samples.chunks(rows.len()).map(|signal| (Series::new(signal, 64.0), &rows[..])).collect();
+    let len = samples.len() / channels;
+    let rows: Vec<usize> = (0..len).step_by(step).collect();
+    let problems: Vec<_> = samples.chunks(len).map(|signal| (Series::new(signal, 64.0), &rows[..])).collect();
     let mut settings = Settings::default();
     (settings.state_noise, settings.observation_noise) = (Some(3e-4), Some(1.0));
     let (seconds, middle) = fastest(7, || {
-        let groups = problems.chunks(8).map(|group| {
-            Ok(estimate_many(group, &Structure::ar(8), &settings)
-                .remove(0)?
-                .evolution
-                .coefficients
-                .row(rows.len() / 2)
-                .to_vec())
+        // Channels share lanes only when their states are thinned.
+        let groups = problems.chunks(if step == 1 { 1 } else { 8 }).map(|group| {
+            let first = estimate_many(group, &Structure::ar(8), &settings).remove(0)?;
+            Ok(first.evolution.coefficients.row(rows.len() / 2).to_vec())
         });
         groups.collect::<Outcome<Vec<_>>>()
     })?;
@@ -80,24 +77,25 @@ fn transitions() -> Outcome<Value> {
     Ok(json!({ "seconds": seconds, "trials": trials.len() }))
 }
 
-/// Every sample in physical units: all channels kept, or each dropped before the next is read.
+/// Every sample in physical units: kept whole, or streamed through the same buffers.
 fn reading(path: &str, keep: bool) -> Outcome<Value> {
     let (seconds, channels) = fastest(5, || {
         let recording = Recording::open(Path::new(path), &ReadOptions::default())?;
-        let read = |channel| {
-            Ok(black_box(recording.read(channel, 0, 0..usize::MAX)?))
-                .map(|samples| if keep || channel == 0 { samples } else { Vec::new() })
-        };
-        (0..recording.channels.len()).map(read).collect::<Outcome<Vec<_>>>()
+        let (all, len): (Vec<usize>, _) = ((0..recording.channels.len()).collect(), recording.channels[0].samples);
+        let (piece, mut buffers) = (if keep { len } else { 2048 }, vec![Vec::new(); all.len()]);
+        for first in (0..len).step_by(piece) {
+            recording.read_into(&all, 0, first..first + piece, black_box(&mut buffers))?;
+        }
+        Ok(buffers)
     })?;
-    Ok(json!({ "seconds": seconds, "first_sample": channels[0][0] }))
+    Ok(json!({ "seconds": seconds, "last_sample": channels[0].last() }))
 }
 
 fn main() -> Outcome<()> {
     let arguments: Vec<String> =
         std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
     let result = match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
-        ["smoother", path, channels] => smoother(path, channels.parse()?)?,
+        ["smoother", path, channels, step] => smoother(path, channels.parse()?, step.parse()?)?,
         ["selection", path, candidates, terms] => {
             selection(path, candidates.parse()?, terms.parse()?)?
         }

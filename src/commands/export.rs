@@ -9,7 +9,7 @@ use crate::output::{Batch, Job, Layout, signals};
 use crate::pipeline::{Cut, Defaults, Loader, Timeline, Trace};
 
 /// Samples, over all channels, that are held at a time when nothing needs a whole signal.
-const SAMPLES_AT_ONCE: usize = 1 << 21;
+const SAMPLES_AT_ONCE: usize = 1 << 19;
 
 /// Write the selected, preprocessed signals as a table or as EDF+
 ///
@@ -77,18 +77,9 @@ fn stream(loader: &Loader, job: &mut Job) -> Result<()> {
                 first..samples.end.min(first + piece),
                 start + (first - samples.start) as f64 / fs,
             );
-            let traces = derivations.iter().map(|derivation| {
-                Ok(Trace::new(
-                    &derivation.label,
-                    "",
-                    fs,
-                    start,
-                    loader.read(derivation, stretch, part.clone())?,
-                ))
-            });
-            signals::write_table(
-                job,
-                &traces.collect::<Result<Vec<_>>>()?,
+            let traces = derivations.iter().zip(loader.read(&derivations, stretch, part.clone())?);
+            let traces: Vec<Trace> = traces.map(|(derivation, values)| Trace::new(&derivation.label, "", fs, start, values)).collect();
+            signals::write_table(job, &traces,
                 &Cut::whole(start, part.len(), None),
             )?;
         }

@@ -155,7 +155,7 @@ impl Loader<'_> {
         let mut readable = Vec::new();
         for (k, derivation) in self.derivations.iter().enumerate() {
             let is_last_hope = readable.is_empty() && k + 1 == self.derivations.len();
-            match self.read(derivation, 0, 0..0) {
+            match self.read(&[derivation], 0, 0..0) {
                 Ok(_) => readable.push(derivation),
                 Err(error) if self.may_skip(&error) && !is_last_hope => {
                     job.note(&derivation.label, skip_note(&job.name, &error, String::new()))

@@ -146,20 +146,14 @@ impl<'a> Loader<'a> {
         )))
     }
 
-    /// A derivation's samples as recorded.
-    pub fn read(
-        &self,
-        derivation: &Derivation,
-        stretch: usize,
-        samples: Range<usize>,
-    ) -> Result<Vec<f64>> {
-        let mut values = self.recording.read(derivation.channel, stretch, samples.clone())?;
-        if let Some(minus) = derivation.minus {
-            self.require_same_rate(derivation.channel, minus)?;
-            values
-                .iter_mut()
-                .zip(self.recording.read(minus, stretch, samples)?)
-                .for_each(|(value, other)| *value -= other);
+    /// The samples of derivations of one rate, as recorded.
+    pub fn read(&self, derivations: &[&Derivation], stretch: usize, samples: Range<usize>) -> Result<Vec<Vec<f64>>> {
+        let channels: Vec<usize> = derivations.iter().map(|derivation| derivation.channel).chain(derivations.iter().filter_map(|derivation| derivation.minus)).collect();
+        let mut values = vec![Vec::new(); channels.len()];
+        self.recording.read_into(&channels, stretch, samples, &mut values)?;
+        let subtracted = values.split_off(derivations.len());
+        for ((values, _), other) in values.iter_mut().zip(derivations).filter(|(_, derivation)| derivation.minus.is_some()).zip(subtracted) {
+            values.iter_mut().zip(other).for_each(|(value, other)| *value -= other);
         }
         Ok(values)
     }
@@ -195,7 +189,7 @@ impl<'a> Loader<'a> {
             &channel.unit,
             self.recording.rate(derivation.channel)?,
             start,
-            self.read(derivation, stretch, samples.clone())?,
+            self.read(&[derivation], stretch, samples.clone())?.remove(0),
         );
         if modelled {
             self.recipe.screen(&mut trace);

@@ -78,9 +78,13 @@ impl Evolution {
     pub(crate) fn lag_coefficients(&self, source: Source, row: usize, out: &mut Vec<f64>) {
         out.clear();
         for (term, &value) in self.terms.iter().zip(self.coefficients.row(row)) {
-            if let Some(lag @ 1..) = term.lag_of(source).filter(|_| value != 0.0) {
-                out.resize(out.len().max(lag), 0.0);
-                out[lag - 1] = value;
+            match term.lag_of(source).filter(|_| value != 0.0) {
+                Some(lag) if lag == out.len() + 1 => out.push(value),
+                Some(lag @ 1..) => {
+                    out.resize(out.len().max(lag), 0.0);
+                    out[lag - 1] = value;
+                }
+                _ => {}
             }
         }
     }

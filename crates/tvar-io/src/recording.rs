@@ -149,11 +149,29 @@ impl Recording {
     /// # Panics
     /// If there is no such channel or stretch.
     pub fn read(&self, channel: usize, stretch: usize, samples: Range<usize>) -> Result<Vec<f64>> {
-        let span = self.locate(channel, stretch, samples);
-        match &self.data {
-            Data::Edf(records) => records.physical(channel, span),
-            Data::Text { columns, .. } => Ok(columns[channel][span].to_vec()),
+        let mut values = Vec::new();
+        self.read_into(&[channel], stretch, samples, std::slice::from_mut(&mut values))?;
+        Ok(values)
+    }
+
+    /// As [`read`](Self::read) for several channels of one rate, in one pass over the file. Each
+    /// channel's samples replace those in its output, so a long recording can be streamed through
+    /// the same buffers.
+    ///
+    /// # Panics
+    /// If there is no such channel or stretch.
+    pub fn read_into(&self, channels: &[usize], stretch: usize, samples: Range<usize>, outputs: &mut [Vec<f64>]) -> Result<()> {
+        let Some(&first) = channels.first() else { return Ok(()) };
+        if let Some(&other) = channels.iter().find(|&&other| self.channels[other].per_record != self.channels[first].per_record) {
+            let cause = format!("{} and {} have different rates", self.channels[first].label, self.channels[other].label);
+            return Err(Error::new(&self.name, cause, "choose channels of one rate"));
         }
+        let span = self.locate(first, stretch, samples);
+        match &self.data {
+            Data::Edf(records) => records.physical(channels, span, outputs)?,
+            Data::Text { columns, .. } => channels.iter().zip(outputs).for_each(|(&channel, output)| columns[channel][span.clone()].clone_into(output)),
+        }
+        Ok(())
     }
 
     fn locate(&self, channel: usize, stretch: usize, samples: Range<usize>) -> Range<usize> {

@@ -7,11 +7,16 @@
 use bytemuck::{cast_slice, cast_slice_mut};
 use pulp::{Arch, Simd, WithSimd};
 
-use super::state_space::{BLOCK, Pass, Track};
+use super::state_space::{Pass, Track, rows_within};
+use crate::simd::Aligned;
 use crate::term::{Source, Term};
 
 /// Lanes in the widest supported vector.
 pub(super) const WIDEST: usize = 8;
+
+/// Samples between saved filter states. The smoother recomputes one block at a time on its way back,
+/// which bounds its memory and keeps the work in cache.
+const BLOCK: usize = 512;
 
 /// Runs the tracks, those with the same terms side by side.
 pub(super) fn run(tracks: &[Track], smooth: bool) -> Vec<Pass> {
@@ -67,14 +72,13 @@ impl WithSimd for Group<'_> {
 /// One block of every track's signals, interleaved so that a sample of all tracks is one vector.
 struct Interleaved<'a, V> {
     tracks: &'a [&'a Track<'a>],
-    lanes: usize,
     /// The signals that are read, each at lag 0: x first, then other sources and products.
     signals: Vec<Term>,
     /// Where each term is in `values` at the block's first sample.
     offsets: Vec<usize>,
     history: usize,
-    values: Vec<V>,
-    weights: Vec<V>,
+    values: Aligned<V>,
+    weights: Aligned<V>,
 }
 
 impl<'a, V: bytemuck::Pod> Interleaved<'a, V> {
@@ -98,23 +102,23 @@ impl<'a, V: bytemuck::Pod> Interleaved<'a, V> {
                 index * (history + BLOCK) + history - lag
             })
             .collect();
-        let values = vec![V::zeroed(); signals.len() * (history + BLOCK)];
-        let lanes = size_of::<V>() / size_of::<f64>();
-        Self { tracks, lanes, signals, offsets, history, values, weights: vec![V::zeroed(); BLOCK] }
+        let values = Aligned::zeros(signals.len() * (history + BLOCK));
+        Self { tracks, signals, offsets, history, values, weights: Aligned::zeros(BLOCK) }
     }
 
     /// Loads the block that starts `first` samples into each track. A track that has ended goes on
     /// with missing observations, which change nothing.
     fn load(&mut self, first: usize) {
-        self.values.fill(V::zeroed());
-        self.weights.fill(V::zeroed());
-        let lanes = self.lanes;
+        if first < self.history || self.tracks.iter().any(|track| first + BLOCK > track.span.len()) {
+            self.values.fill(V::zeroed());
+            self.weights.fill(V::zeroed());
+        }
         for (lane, track) in
             self.tracks.iter().enumerate().filter(|(_, track)| first < track.span.len())
         {
             let start = track.span.start + first;
             let end = (start + BLOCK).min(track.span.end);
-            scatter(&mut self.weights, lanes, lane, track.weights[start..end].iter().copied());
+            scatter(&mut self.weights, lane, track.weights[start..end].iter().copied());
             let earliest = start.saturating_sub(self.history);
             for (signal, values) in
                 self.signals.iter().zip(self.values.chunks_mut(self.history + BLOCK))
@@ -123,14 +127,12 @@ impl<'a, V: bytemuck::Pod> Interleaved<'a, V> {
                 match *signal.factors() {
                     [(source, _)] => scatter(
                         values,
-                        lanes,
-                        lane,
+                                    lane,
                         track.regressors.signal(source)[earliest..end].iter().copied(),
                     ),
                     _ => scatter(
                         values,
-                        lanes,
-                        lane,
+                                    lane,
                         (earliest..end).map(|t| track.regressors.value(signal, t)),
                     ),
                 }
@@ -141,12 +143,11 @@ impl<'a, V: bytemuck::Pod> Interleaved<'a, V> {
 
 fn scatter<V: bytemuck::Pod>(
     vectors: &mut [V],
-    lanes: usize,
     lane: usize,
     values: impl Iterator<Item = f64>,
 ) {
-    for (slots, value) in cast_slice_mut::<V, f64>(vectors).chunks_exact_mut(lanes).zip(values) {
-        slots[lane] = if value.is_nan() { 0.0 } else { value };
+    for (vector, value) in vectors.iter_mut().zip(values) {
+ cast_slice_mut::<V, f64>(std::slice::from_mut(vector))[lane] = if value.is_nan() { 0.0 } else { value };
     }
 }
 
@@ -161,12 +162,12 @@ fn pack<V: bytemuck::Pod>(
     tracks: &[&Track],
     len: usize,
     value: impl Fn(&Track, usize) -> f64,
-) -> Vec<V> {
-    let mut vectors = vec![V::zeroed(); len];
+) -> Aligned<V> {
+    let mut vectors = Aligned::zeros(len);
     for (lane, track) in tracks.iter().enumerate() {
         scatter(
             &mut vectors,
-            size_of::<V>() / size_of::<f64>(),
+            
             lane,
             (0..len).map(|k| value(track, k)),
         );
@@ -177,15 +178,15 @@ fn pack<V: bytemuck::Pod>(
 /// The filter's state, and what it leaves behind for each sample of the current block.
 struct Filter<V> {
     size: usize,
-    theta: Vec<V>,
+    theta: Aligned<V>,
     /// P, of which only the lower triangle is kept up to date.
-    covariance: Vec<V>,
-    noise: Vec<V>,
-    regressor: Vec<V>,
-    spread: Vec<V>,
-    gains: Vec<V>,
-    innovations: Vec<V>,
-    noise_shares: Vec<V>,
+    covariance: Aligned<V>,
+    noise: Aligned<V>,
+    regressor: Aligned<V>, spread: Aligned<V>,
+    /// For each sample, the gain or the state.
+    kept: Aligned<V>,
+    innovations: Aligned<V>,
+    noise_shares: Aligned<V>,
 }
 
 impl<V: bytemuck::Pod> Filter<V> {
@@ -198,11 +199,10 @@ impl<V: bytemuck::Pod> Filter<V> {
                 track.dynamics.prior_covariance[[k / size, k % size]]
             }),
             noise: pack(tracks, size * size, |track, k| track.dynamics.noise[[k / size, k % size]]),
-            regressor: vec![V::zeroed(); size],
-            spread: vec![V::zeroed(); size],
-            gains: vec![V::zeroed(); BLOCK * size],
-            innovations: vec![V::zeroed(); BLOCK],
-            noise_shares: vec![V::zeroed(); BLOCK],
+            regressor: Aligned::zeros(size), spread: Aligned::zeros(size),
+            kept: Aligned::zeros(BLOCK * size),
+            innovations: Aligned::zeros(BLOCK),
+            noise_shares: Aligned::zeros(BLOCK),
         }
     }
 }
@@ -225,14 +225,17 @@ macro_rules! unrolled {
     };
 }
 
-/// Filters the samples `steps` of the loaded block. `N` is the state size, or 0 for any size.
+/// What the filter leaves behind for each sample of a block.
+#[derive(Clone, Copy, PartialEq)]
+enum Keep {
+    Nothing,
+    Gains,
+    States,
+}
+
+/// Filters the first `steps` samples of the loaded block. `N` is the state size, or 0 for any size.
 #[inline(always)]
-fn filter<S: Simd, const N: usize>(
-    simd: S,
-    state: &mut Filter<S::f64s>,
-    block: &Interleaved<S::f64s>,
-    steps: std::ops::Range<usize>,
-) {
+fn filter<S: Simd, const N: usize>(simd: S, state: &mut Filter<S::f64s>, block: &Interleaved<S::f64s>, steps: usize, keep: Keep) {
     let n = if N == 0 { state.size } else { N };
     let (zero, one) = (simd.splat_f64s(0.0), simd.splat_f64s(1.0));
     let (mut fixed_phi, mut fixed_spread) = ([zero; N], [zero; N]);
@@ -240,13 +243,14 @@ fn filter<S: Simd, const N: usize>(
         0 => (&mut state.regressor[..n], &mut state.spread[..n]),
         _ => (&mut fixed_phi[..], &mut fixed_spread[..]),
     };
-    let (theta, offsets) = (&mut state.theta[..n], &block.offsets[..n]);
+    let (theta, offsets, values) = (&mut state.theta[..n], &block.offsets[..n], &block.values[..]);
     let (covariance, noise) = (&mut state.covariance[..n * n], &state.noise[..n * n]);
-    for t in steps {
-        let mut innovation = block.values[block.history + t];
+    let outputs = state.innovations.iter_mut().zip(state.noise_shares.iter_mut()).zip(state.kept.chunks_exact_mut(n));
+    for (t, (((innovation, noise_share), kept), &weight)) in outputs.zip(&block.weights[..steps]).enumerate() {
+        let mut error = values[block.history + t];
         for i in 0..n {
-            phi[i] = block.values[offsets[i] + t];
-            innovation = simd.negate_mul_add_e_f64s(phi[i], theta[i], innovation);
+            phi[i] = values[offsets[i] + t];
+            error = simd.negate_mul_add_e_f64s(phi[i], theta[i], error);
         }
         unrolled!(N, n, i, {
             let row = &covariance[i * n..][..=i];
@@ -261,23 +265,59 @@ fn filter<S: Simd, const N: usize>(
         for i in 0..n {
             halves[i % 2] = simd.mul_add_e_f64s(phi[i], spread[i], halves[i % 2]);
         }
-        let weight = block.weights[t];
         let inflation = simd.mul_add_e_f64s(weight, simd.add_f64s(halves[0], halves[1]), one);
-        let noise_share = simd.div_f64s(one, inflation);
-        let precision = simd.mul_f64s(weight, noise_share);
-        let gains = &mut state.gains[t * n..][..n];
+        (*innovation, *noise_share) = (error, simd.div_f64s(one, inflation));
+        let precision = simd.mul_f64s(weight, *noise_share);
         unrolled!(N, n, i, {
             let gain = simd.mul_f64s(spread[i], precision);
-            gains[i] = gain;
-            theta[i] = simd.mul_add_e_f64s(gain, innovation, theta[i]);
+            theta[i] = simd.mul_add_e_f64s(gain, error, theta[i]);
             let (row, noise) = (&mut covariance[i * n..][..=i], &noise[i * n..][..=i]);
             for j in 0..=i {
-                row[j] =
-                    simd.negate_mul_add_e_f64s(gain, spread[j], simd.add_f64s(row[j], noise[j]));
+                row[j] = simd.negate_mul_add_e_f64s(gain, spread[j], simd.add_f64s(row[j], noise[j]));
             }
         });
-        state.innovations[t] = innovation;
-        state.noise_shares[t] = noise_share;
+        if keep != Keep::Nothing {
+            for i in 0..n {
+                kept[i] = if keep == Keep::Gains { simd.mul_f64s(spread[i], precision) } else { theta[i] };
+            }
+        }
+    }
+}
+
+/// The smoother's state on its way back.
+struct Hindsight<V> {
+    /// The filter's last state.
+    end: Aligned<V>,
+    r: Aligned<V>,
+    r_sum: Aligned<V>,
+}
+
+/// Goes back through a filtered block, and replaces the gains by smoothed states where `wanted`.
+#[inline(always)]
+fn smooth<S: Simd, const N: usize>(simd: S, hindsight: &mut Hindsight<S::f64s>, state: &mut Filter<S::f64s>, block: &Interleaved<S::f64s>, wanted: &[bool]) {
+    let n = if N == 0 { state.size } else { N };
+    let (end, r, r_sum) = (&hindsight.end[..n], &mut hindsight.r[..n], &mut hindsight.r_sum[..n]);
+    let (offsets, values, noise) = (&block.offsets[..n], &block.values[..], &state.noise[..n * n]);
+    let steps = state.innovations.iter().zip(state.noise_shares.iter()).zip(block.weights.iter()).zip(state.kept.chunks_exact_mut(n));
+    for (t, ((((&innovation, &noise_share), &weight), kept), &wanted)) in steps.zip(wanted).enumerate().rev() {
+        let mut halves = [simd.mul_f64s(innovation, simd.mul_f64s(weight, noise_share)), simd.splat_f64s(0.0)];
+        for i in 0..n {
+            halves[i % 2] = simd.negate_mul_add_e_f64s(kept[i], r[i], halves[i % 2]);
+        }
+        if wanted {
+            for i in 0..n {
+                let mut smoothed = end[i];
+                for j in 0..n {
+                    smoothed = simd.negate_mul_add_e_f64s(noise[i * n + j], r_sum[j], smoothed);
+                }
+                kept[i] = smoothed;
+            }
+        }
+        let surprise = simd.add_f64s(halves[0], halves[1]);
+        for i in 0..n {
+            r[i] = simd.mul_add_e_f64s(values[offsets[i] + t], surprise, r[i]);
+            r_sum[i] = simd.add_f64s(r_sum[i], r[i]);
+        }
     }
 }
 
@@ -291,141 +331,63 @@ impl<const N: usize> WithSimd for Kernel<'_, N> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Vec<Pass> {
-        let Self { tracks, smooth } = self;
-        let mut block = Interleaved::<S::f64s>::new(tracks);
-        let mut state = Filter::<S::f64s>::new(tracks);
-        let mut output = Output::new(tracks);
-        let n = if N == 0 { state.size } else { N };
+        let tracks = self.tracks;
+        let (mut block, mut state) = (Interleaved::<S::f64s>::new(tracks), Filter::<S::f64s>::new(tracks));
+        let mut hindsight = Hindsight { end: state.theta.clone(), r: Aligned::zeros(state.size), r_sum: Aligned::zeros(state.size) };
+        let mut passes: Vec<Pass> = tracks.iter().map(|track| Pass::with_room(track)).collect();
         let len = tracks.iter().map(|track| track.span.len()).max().unwrap_or(0);
-        let blocks = len.div_ceil(BLOCK);
-        let zero = simd.splat_f64s(0.0);
-        let (mut r, mut r_sum, mut smoothed) = (vec![zero; n], vec![zero; n], vec![zero; n]);
-        let (r, r_sum, smoothed) = (&mut r[..n], &mut r_sum[..n], &mut smoothed[..n]);
         let mut checkpoints = Vec::new();
-        let mut last_theta = Vec::new();
 
         // Every block is visited forward and then, for the smoother, backward.
-        let way_back = (0..blocks).rev().filter(|_| smooth).map(|index| (index, true));
-        for (index, backward) in (0..blocks).map(|index| (index, false)).chain(way_back) {
-            let first = index * BLOCK;
+        let firsts = (0..len).step_by(BLOCK);
+        let way_back = firsts.clone().rev().filter(|_| self.smooth).map(|first| (first, true));
+        for (first, backward) in firsts.map(|first| (first, false)).chain(way_back) {
             let steps = BLOCK.min(len - first);
+            let rows = |track: &Track<'_>| track.span.start + first..track.span.start + first + steps;
             if backward {
-                (state.theta, state.covariance) = checkpoints.pop().unwrap_or_default();
-            } else if smooth {
+                (state.theta, state.covariance) = checkpoints.pop().expect("one per block");
+            } else if self.smooth {
                 checkpoints.push((state.theta.clone(), state.covariance.clone()));
             }
+            let keep = match (backward, self.smooth || tracks.iter().all(|track| track.rows.is_empty())) {
+                (true, _) => Keep::Gains,
+                (false, true) => Keep::Nothing,
+                (false, false) => Keep::States,
+            };
             block.load(first);
-            let mut done = 0;
-            while done < steps {
-                let row = output.next_forward().filter(|&t| !smooth && t < first + steps);
-                let stop = row.map_or(steps, |t| t - first + 1);
-                filter::<S, N>(simd, &mut state, &block, done..stop);
-                row.inspect(|&t| output.write_forward(t, &state.theta));
-                done = stop;
-            }
-            if !backward {
-                output.keep_innovations(first, &state);
-                last_theta.clone_from(&state.theta);
-                continue;
-            }
-            let mut wanted = output.next_backward();
-            for t in (0..steps).rev() {
-                if wanted == Some(first + t) {
-                    for (i, noise) in state.noise.chunks_exact(n).enumerate() {
-                        smoothed[i] = last_theta[i];
-                        for j in 0..n {
-                            smoothed[i] =
-                                simd.negate_mul_add_e_f64s(noise[j], r_sum[j], smoothed[i]);
-                        }
-                    }
-                    output.write_backward(first + t, smoothed);
-                    wanted = output.next_backward();
+            filter::<S, N>(simd, &mut state, &block, steps, keep);
+            if backward {
+                let mut wanted = [false; BLOCK];
+                for (track, span) in tracks.iter().map(|track| (track, rows(track))) {
+                    rows_within(track.rows, &span).iter().for_each(|row| wanted[row - span.start] = true);
                 }
-                let precision = simd.mul_f64s(block.weights[t], state.noise_shares[t]);
-                let mut halves = [simd.mul_f64s(state.innovations[t], precision), zero];
-                let gains = &state.gains[t * n..][..n];
-                for i in 0..n {
-                    halves[i % 2] = simd.negate_mul_add_e_f64s(gains[i], r[i], halves[i % 2]);
+                smooth::<S, N>(simd, &mut hindsight, &mut state, &block, &wanted[..steps]);
+            } else {
+                hindsight.end.copy_from_slice(&state.theta);
+            }
+            for (lane, (track, pass)) in tracks.iter().zip(&mut passes).enumerate() {
+                if !backward {
+                    keep_innovations(&state, lane, track.span.len().saturating_sub(first).min(BLOCK), pass);
                 }
-                let surprise = simd.add_f64s(halves[0], halves[1]);
-                for (i, offset) in block.offsets[..n].iter().enumerate() {
-                    r[i] = simd.mul_add_e_f64s(block.values[offset + t], surprise, r[i]);
-                    r_sum[i] = simd.add_f64s(r_sum[i], r[i]);
+                if keep != Keep::Nothing {
+                    keep_states::<_, N>(&state, lane, track.rows, rows(track), pass);
                 }
             }
         }
-        output.passes
+        passes
     }
 }
 
-/// Hands vector results back to their tracks. Times count from each track's own start.
-struct Output<'a> {
-    tracks: &'a [&'a Track<'a>],
-    passes: Vec<Pass>,
-    /// The rows that each track still waits for.
-    pending: Vec<&'a [usize]>,
+fn keep_innovations<V: bytemuck::Pod>(state: &Filter<V>, lane: usize, steps: usize, pass: &mut Pass) {
+    pass.innovations.extend(lane_of(&state.innovations[..steps], lane));
+    pass.noise_shares.extend(lane_of(&state.noise_shares[..steps], lane));
 }
 
-impl<'a> Output<'a> {
-    fn new(tracks: &'a [&'a Track<'a>]) -> Self {
-        let passes = tracks.iter().map(|track| Pass {
-            states: vec![0.0; track.rows.len() * track.regressors.width()],
-            deviations: Vec::new(),
-            innovations: Vec::with_capacity(track.span.len()),
-            noise_shares: Vec::with_capacity(track.span.len()),
-        });
-        Self {
-            tracks,
-            passes: passes.collect(),
-            pending: tracks.iter().map(|track| track.rows).collect(),
-        }
-    }
-
-    fn next_forward(&self) -> Option<usize> {
-        self.pending
-            .iter()
-            .zip(self.tracks)
-            .filter_map(|(rows, track)| Some(rows.first()? - track.span.start))
-            .min()
-    }
-
-    fn next_backward(&self) -> Option<usize> {
-        self.pending
-            .iter()
-            .zip(self.tracks)
-            .filter_map(|(rows, track)| Some(rows.last()? - track.span.start))
-            .max()
-    }
-
-    fn write_forward<V: bytemuck::Pod>(&mut self, t: usize, theta: &[V]) {
-        for (lane, track) in self.tracks.iter().enumerate() {
-            if self.pending[lane].first() == Some(&(track.span.start + t)) {
-                self.write(lane, track.rows.len() - self.pending[lane].len(), theta);
-                self.pending[lane].split_off_first();
-            }
-        }
-    }
-
-    fn write_backward<V: bytemuck::Pod>(&mut self, t: usize, theta: &[V]) {
-        for (lane, track) in self.tracks.iter().enumerate() {
-            if self.pending[lane].last() == Some(&(track.span.start + t)) {
-                self.pending[lane].split_off_last();
-                self.write(lane, self.pending[lane].len(), theta);
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn write<V: bytemuck::Pod>(&mut self, lane: usize, row: usize, theta: &[V]) {
-        let slots = &mut self.passes[lane].states[row * theta.len()..];
-        lane_of(theta, lane).zip(slots).for_each(|(value, slot)| *slot = value);
-    }
-
-    fn keep_innovations<V: bytemuck::Pod>(&mut self, first: usize, state: &Filter<V>) {
-        for (lane, (track, pass)) in self.tracks.iter().zip(&mut self.passes).enumerate() {
-            let steps = track.span.len().saturating_sub(first).min(BLOCK);
-            pass.innovations.extend(lane_of(&state.innovations[..steps], lane));
-            pass.noise_shares.extend(lane_of(&state.noise_shares[..steps], lane));
-        }
+/// Copies one lane's states at those of its `rows` that lie in the block `span`.
+fn keep_states<V: bytemuck::Pod, const N: usize>(state: &Filter<V>, lane: usize, rows: &[usize], span: std::ops::Range<usize>, pass: &mut Pass) {
+    let (n, kept) = (if N == 0 { state.size } else { N }, &state.kept[..]);
+    let slots = pass.states[rows.partition_point(|&row| row < span.start) * n..].chunks_exact_mut(n);
+    for (row, slots) in rows_within(rows, &span).iter().zip(slots) {
+        lane_of(&kept[(row - span.start) * n..][..n], lane).zip(slots).for_each(|(value, slot)| *slot = value);
     }
 }

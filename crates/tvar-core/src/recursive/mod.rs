@@ -10,6 +10,7 @@ mod lanes;
 mod plan;
 mod rls;
 mod scalar;
+mod single;
 mod state_space;
 #[cfg(test)]
 mod tests;
@@ -170,8 +171,8 @@ fn run(
         require_rows(rows, regressors.len())?;
         require(regressors.width() > 0, "the number of terms", 0, "at least 1")?;
         require_at_most("coefficients", regressors.width(), MAX_STATES)?;
-        let present = regressors.output.iter().filter(|value| !value.is_nan()).count();
-        require_samples(present, 2 * regressors.width() + regressors.max_lag())?;
+        let needed = 2 * regressors.width() + regressors.max_lag();
+require_samples(regressors.output.iter().filter(|value| !value.is_nan()).take(needed).count(), needed)?;
         Ok((regressors, fs, rows))
     });
     if settings.method.is_kalman() {

@@ -15,7 +15,7 @@ use crate::term::{Source, Term};
 use crate::{linalg, order};
 
 /// Pieces of a long signal overlap by this many memories.
-const OVERLAP: f64 = 16.0;
+const OVERLAP: f64 = 12.0;
 /// A squared innovation this many times its local mean shows that robust weights are needed.
 const OUTLIER: f64 = 30.0;
 /// Squared innovations above this many local variances are given less weight.
@@ -40,7 +40,7 @@ impl<'a> Plan<'a> {
     ) -> Result<Self> {
         let excerpts = order::excerpts(regressors.output, fs);
         let power = local_power(regressors.output, fs);
-        let mut evolution = Evolution::at_samples(fs, regressors.terms.clone(), rows);
+        let mut evolution = Evolution::at_samples(fs, Vec::new(), rows);
         evolution.power = pick(&power, rows);
         let textbook = settings.state_noise.is_some() && settings.observation_noise.is_some();
         if !regressors.residuals.is_empty() && !textbook {
@@ -139,12 +139,14 @@ impl<'a> Plan<'a> {
 
     fn finish(self, whole: Pass) -> Result<Estimate> {
         let Self { regressors, weights, mut estimate, rows, .. } = self;
-        if !whole.states.iter().all(|value| value.is_finite()) {
+        // A breakdown spreads forward through the filter and backward through the smoother.
+let mut ends = whole.states.iter().take(regressors.width()).chain(whole.states.iter().rev().take(regressors.width()));
+if !ends.all(|value| value.is_finite()) {
             return Err(Error::Numerical(
                 "the Kalman filter lost precision; lower the order or the sampling rate".into(),
             ));
         }
-        let observed = whole.noise_shares.iter().zip(&weights).filter(|(_, weight)| **weight > 0.0);
+        let observed = whole.noise_shares.iter().zip(&weights).step_by(7).filter(|(_, weight)| **weight > 0.0);
         // A smoother's leverage is half of a filter's, because it draws on twice the data.
         estimate.parameters_per_sample =
             0.5 * (1.0 - crate::stats::mean_of(observed.map(|(share, _)| *share)));
@@ -154,6 +156,7 @@ impl<'a> Plan<'a> {
         estimate.evolution.deviations =
             Some(whole.deviations).filter(|sd| !sd.is_empty()).map(as_array);
         estimate.evolution.coefficients = as_array(whole.states);
+estimate.evolution.terms = regressors.terms;
         Ok(estimate)
     }
 }

@@ -4,9 +4,12 @@
 //! State Space Methods", section 4.4: with r and N gathered from later samples, the smoothed state
 //! is a + P·r and its covariance P − P·N·P.
 
-use super::state_space::{BLOCK, Dynamics, LookAhead, Pass, Track, rows_within};
+use super::state_space::{Dynamics, LookAhead, Pass, Track, rows_within};
 use crate::regressors::Regressors;
 use crate::simd::{add_scaled, short_dot};
+
+/// Samples between saved filter states, from which the way back recomputes its steps.
+const BLOCK: usize = 512;
 
 /// The state's mean and covariance. With a smooth trend, the slopes follow the coefficients.
 #[derive(Clone)]
@@ -143,12 +146,10 @@ impl Hindsight {
 }
 
 pub(super) fn run(track: &Track, look_ahead: LookAhead, uncertainty: bool) -> Pass {
-    let values = track.rows.len() * track.regressors.width();
-    let mut pass = Pass {
-        states: vec![0.0; values],
-        deviations: vec![0.0; if uncertainty { values } else { 0 }],
-        ..Pass::default()
-    };
+    let mut pass = Pass::with_room(track);
+if uncertainty {
+pass.deviations.clone_from(&pass.states);
+}
     let mut filter = Filter::new(track.dynamics);
     let size = filter.mean.len();
     let mut checkpoints = Vec::new();

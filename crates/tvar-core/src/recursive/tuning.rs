@@ -134,8 +134,9 @@ impl Tuner<'_> {
                 .map(|&memory| self.scale.dynamics(shape, memory, smooth_trend))
                 .collect();
             let mut totals = vec![Likelihood::default(); memories.len()];
-            for span in self.excerpts {
-                let tracks: Vec<Track> =
+            // One number needs less data than a shape does.
+for span in self.excerpts.iter().step_by(2) {
+let tracks: Vec<Track> =
                     candidates.iter().map(|dynamics| self.track(dynamics, span, &[])).collect();
                 for (total, pass) in totals.iter_mut().zip(state_space::run(&tracks, FILTER, false))
                 {

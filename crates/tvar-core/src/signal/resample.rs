@@ -9,12 +9,14 @@ use std::f64::consts::PI;
 use super::bridge;
 use crate::error::{Result, require_at_most, require_positive};
 use crate::limits::MAX_SAMPLES;
-use crate::simd::{dot_inline, vectorised};
+use crate::simd::{Eight, dispatched};
 
 /// The share of the lower rate up to which the response is flat.
 const FLAT: f64 = 15.0 / 32.0;
 /// Half the kernel's length, in samples of the lower rate.
 const HALF_WIDTH: f64 = 37.5;
+/// Outputs that are computed at once.
+const TOGETHER: usize = 6;
 const KAISER_BETA: f64 = 7.3;
 /// Kernel phases per sample of the lower rate, when the ratio is not a simple fraction.
 const PHASES: f64 = 512.0;
@@ -46,38 +48,62 @@ pub fn resample(mut signal: Vec<f64>, fs: f64, target: f64) -> Result<Vec<f64>> 
     let bank = Bank::new(step);
 
     let mut output = vec![0.0; len];
-    let mut edge = vec![0.0; bank.taps];
-    vectorised(
-        #[inline(always)]
-        || {
-            for (k, value) in output.iter_mut().enumerate() {
-                let (sample, phase, fraction) = bank.locate(k);
-                let first = sample as isize - (bank.taps / 2 - 1) as isize;
-                let window = match signal
-                    .get(first as usize..)
-                    .and_then(|rest| rest.get(..bank.taps))
-                {
-                    Some(inside) => inside,
-                    None => {
-                        edge.iter_mut().zip(first..).for_each(|(x, t)| *x = continued(&signal, t));
-                        &edge
-                    }
-                };
-                *value = dot_inline(bank.kernel(phase), window);
-                if fraction > 0.0 {
-                    *value += fraction * (dot_inline(bank.kernel(phase + 1), window) - *value);
-                }
-            }
-        },
-    );
+    convolve(&bank, &signal, &mut output);
 
-    // A new sample is missing when the old sample nearest to it was.
+// A new sample is missing when the old sample nearest to it was.
     for gap in gaps {
         let bound = |t: usize| (((t as f64 - 0.5) / step).ceil() as usize).min(len);
         let end = if gap.end == signal.len() { len } else { bound(gap.end) };
         output[bound(gap.start)..end].fill(f64::NAN);
     }
     Ok(output)
+}
+
+dispatched! {
+    fn convolve(simd, bank: &'a Bank, signal: &'a [f64], output: &'a mut [f64]) -> () {
+        let mut edge = vec![0.0; bank.taps];
+        // With a simple ratio, outputs a period apart have the same kernel and can share its loads.
+        let (period, hop) = if bank.advance.fract() == 0.0 { (bank.phases, bank.advance as usize) } else { (output.len(), usize::MAX / TOGETHER) };
+        for (index, outputs) in output.chunks_mut(TOGETHER * period).enumerate() {
+            for offset in 0..period.min(outputs.len()) {
+                let (first, phase, _) = bank.locate(index * TOGETHER * period + offset);
+                let inside = signal.get(first as usize..).and_then(|rest| rest.get(..(TOGETHER - 1) * hop + bank.taps));
+                if let Some(inside) = inside.filter(|_| outputs.len() == TOGETHER * period) {
+                    for (k, sum) in dots::<_, TOGETHER>(simd, bank.kernel(phase), inside, hop).into_iter().enumerate() {
+                        outputs[offset + k * period] = sum;
+                    }
+                    continue;
+                }
+                for k in (offset..outputs.len()).step_by(period) {
+                    let (first, phase, fraction) = bank.locate(index * TOGETHER * period + k);
+                    let window = match signal.get(first as usize..).and_then(|rest| rest.get(..bank.taps)) {
+                        Some(inside) => inside,
+                        None => {
+                            edge.iter_mut().zip(first..).for_each(|(x, t)| *x = continued(signal, t));
+                            &edge
+                        }
+                    };
+                    // The kernels of two neighbouring phases lie one after the other.
+                    let [early, late] = dots(simd, window, &bank.kernels[phase * bank.taps..], bank.taps);
+                    outputs[k] = early + fraction * (late - early);
+                }
+            }
+        }
+    }
+}
+
+/// The inner products of `shared` with `N` windows of `others` that start `hop` apart.
+#[inline(always)]
+fn dots<S: pulp::Simd, const N: usize>(simd: S, shared: &[f64], others: &[f64], hop: usize) -> [f64; N] {
+    let shared = shared.as_chunks().0;
+    let windows: [&[[f64; 8]]; N] = std::array::from_fn(|k| &others[k * hop..].as_chunks().0[..shared.len()]);
+    let mut sums = [Eight::splat(simd, 0.0); N];
+    for (at, &chunk) in shared.iter().enumerate() {
+        for k in 0..N {
+            sums[k] = Eight::new(simd, chunk).mul_add(Eight::new(simd, windows[k][at]), sums[k]);
+        }
+    }
+    sums.map(Eight::sum)
 }
 
 /// The signal at any index, reflected through its end points so that value and slope run on.
@@ -104,7 +130,7 @@ impl Bank {
     fn new(step: f64) -> Self {
         let stretch = step.max(1.0);
         let half_width = HALF_WIDTH * stretch;
-        let taps = (2 * half_width.ceil() as usize + 2).next_multiple_of(16);
+        let taps = (2 * half_width.ceil() as usize + 2).next_multiple_of(8);
         let fine = (PHASES / stretch).ceil() as usize;
         let whole = |phases: &usize| {
             let advance = step * *phases as f64;
@@ -125,12 +151,12 @@ impl Bank {
         Self { taps, phases, advance, kernels }
     }
 
-    /// The input sample at or before output sample `k`, the phase after it, and the part of a phase left.
+    /// The first input sample under output sample `k`, its kernel's phase, and the part of a phase left.
     #[inline(always)]
-    fn locate(&self, k: usize) -> (usize, usize, f64) {
+    fn locate(&self, k: usize) -> (isize, usize, f64) {
         let position = k as f64 * self.advance;
         let whole = position as usize;
-        (whole / self.phases, whole % self.phases, position - whole as f64)
+        ((whole / self.phases) as isize - (self.taps / 2 - 1) as isize, whole % self.phases, position - whole as f64)
     }
 
     #[inline(always)]

@@ -8,8 +8,8 @@ use std::f64::consts::{PI, TAU};
 use num_complex::Complex64;
 
 use super::Scale;
-use super::bands::Quadrature;
-use super::density::Frozen;
+use super::frozen::Frozen;
+use super::mesh::Mesh;
 use crate::evolution::Evolution;
 use crate::polynomial::{is_real, poles};
 
@@ -71,7 +71,7 @@ pub fn components(evolution: &Evolution, row: usize, scale: Scale) -> Vec<Compon
             let variance = if model.numerator.len() == 1 {
                 found.iter().map(|component| component.power).sum()
             } else {
-                Quadrature::whole(evolution).integrate(&model) * 2.0 / model.fs
+                Mesh::new(model.fs, &[]).integrate(&model) * 2.0 / model.fs
             };
             evolution.power[row] / variance
         }

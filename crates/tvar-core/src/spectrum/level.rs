@@ -3,82 +3,91 @@
 //! The model's own power, ∫S, is wrong whenever a pole lies near the unit circle, and it cannot
 //! follow bursts that are shorter than the memory. Scaling the whole spectrum would mend the total
 //! but copy every alpha burst into all other bands. The spectrum with the right power that is
-//! nearest in the Itakura–Saito sense is S/(1 + λS). It changes the peaks, where the uncertainty
+//! nearest in the Itakura–Saito sense is 1/(1/S + λ). It changes the peaks, where the uncertainty
 //! is, and leaves the floor alone.
 
-use super::Scale;
-use super::bands::Quadrature;
-use super::density::Frozen;
+use super::frozen::Frozen;
+use super::mesh::Mesh;
+use super::{Band, Scale};
 use crate::evolution::Evolution;
-use crate::simd::vectorised;
+use crate::simd::{Eight, dispatched};
 
 /// The highest peak may grow by at most this factor. What is still missing then scales everything.
 const SHARPEST: f64 = 4.0;
 const NEWTON_STEPS: usize = 2;
 
+/// A spectrum is `factor` / (the model's reciprocal + `offset`).
+#[derive(Clone, Copy)]
+pub(super) struct Level {
+    pub factor: f64,
+    pub offset: f64,
+}
+
 /// Loads rows of an evolution as spectra of a given scale.
 pub(super) struct Leveller {
-    whole: Quadrature,
     /// The model that was loaded last.
     pub model: Frozen,
+    pub mesh: Mesh,
+    weights: Vec<f64>,
+    /// After a load with `resolve`: 1/(reciprocal + offset) at the mesh's nodes, and some padding.
+    pub shapes: Vec<f64>,
 }
 
 impl Leveller {
-    pub fn new(evolution: &Evolution) -> Self {
-        Self { whole: Quadrature::whole(evolution), model: Frozen::default() }
+    pub fn new(fs: f64, bands: &[Band]) -> Self {
+        Self { model: Frozen::default(), mesh: Mesh::new(fs, bands), weights: Vec::new(), shapes: Vec::new() }
     }
 
-    /// Loads a row, and returns the factor from the model's shape to its spectrum.
-    pub fn load(&mut self, evolution: &Evolution, row: usize, scale: Scale) -> f64 {
+    /// Loads a row. With `resolve`, the mesh and the shapes are set whatever the scale.
+    pub fn load(&mut self, evolution: &Evolution, row: usize, scale: Scale, resolve: bool) -> Level {
         self.model.load(evolution, row, scale);
-        let (own_level, power) =
-            (2.0 * evolution.variance[row] / evolution.fs, evolution.power[row]);
-        match scale {
-            Scale::Transfer => 1.0,
-            Scale::Power if !power.is_nan() => {
-                let (shapes, weights) = self.whole.rule(&self.model);
-                let (flattening, area) = vectorised(
-                    #[inline(always)]
-                    || flatten(shapes, weights, power / own_level, evolution.fs / 2.0),
-                );
-                self.model.flattening = flattening;
-                power / area
-            }
-            _ => own_level,
+        let own = if scale == Scale::Transfer { 1.0 } else { 2.0 * evolution.variance[row] / evolution.fs };
+        let power = Some(evolution.power[row]).filter(|power| scale == Scale::Power && !power.is_nan());
+        if power.is_none() && !resolve {
+            return Level { factor: own, offset: 0.0 };
         }
+        self.mesh.resolve(&self.model);
+        let nodes = &mut self.mesh.nodes;
+        nodes.weights(16, &mut self.weights);
+        nodes.values.resize(self.weights.len(), nodes.values[0]);
+        self.shapes.resize(self.weights.len(), 0.0);
+        let (offset, area) = flatten(&nodes.values, &self.weights, &mut self.shapes, power.map_or(f64::NAN, |power| power / own), evolution.fs / 2.0);
+        Level { factor: power.map_or(own, |power| power / area), offset }
     }
 }
 
-/// The λ at which Σ w·S/(1 + λS) over `range` hertz is about `target`, and that sum.
-#[inline(always)]
-fn flatten(shapes: &[[f64; 8]], weights: &[[f64; 8]], target: f64, range: f64) -> (f64, f64) {
-    let mut highest = [0.0; 8];
-    for chunk in shapes {
-        for k in 0..8 {
-            highest[k] = if chunk[k] > highest[k] { chunk[k] } else { highest[k] };
+dispatched! {
+    /// The λ at which the integral of 1/(reciprocal + λ) over `range` hertz is about `target`, and
+    /// that integral. `shapes` gets the integrand.
+    fn flatten(simd, reciprocals: &'a [f64], weights: &'a [f64], shapes: &'a mut [f64], target: f64, range: f64) -> (f64, f64) {
+        let (reciprocals, weights, shapes) = (reciprocals.as_chunks().0, weights.as_chunks().0, shapes.as_chunks_mut().0);
+        let mut smallest = Eight::splat(simd, f64::INFINITY);
+        for &chunk in reciprocals {
+            smallest = smallest.min(Eight::new(simd, chunk));
         }
-    }
-    let lowest = (SHARPEST.recip() - 1.0) / highest.into_iter().fold(0.0, f64::max);
-    // Peaks are never cut below ten times the mean density, so that a variance that is too high,
-    // as before a sudden quiet, scales the spectrum instead of erasing its shape.
-    let flattest = 0.1 * range / target;
-    let (mut lambda, mut steps) = (0.0, if target.is_normal() { NEWTON_STEPS } else { 0 });
-    loop {
-        let (mut areas, mut slopes) = ([0.0; 8], [0.0; 8]);
-        for (shapes, weights) in shapes.iter().zip(weights) {
-            for k in 0..8 {
-                let value = shapes[k] / (1.0 + lambda * shapes[k]);
-                areas[k] += weights[k] * value;
-                slopes[k] += weights[k] * value * value;
+        // Peaks are never cut below ten times the mean density, so that a variance that is too high,
+        // as before a sudden quiet, scales the spectrum instead of erasing its shape.
+        let (lowest, highest) = ((SHARPEST.recip() - 1.0) * smallest.lowest(), 0.1 * range / target);
+        let (mut lambda, mut steps) = (0.0, if target.is_normal() { NEWTON_STEPS } else { 0 });
+        loop {
+            let (mut areas, mut slopes) = ([Eight::splat(simd, 0.0); 2], [Eight::splat(simd, 0.0); 2]);
+            for ((reciprocals, weights), shapes) in reciprocals.chunks_exact(2).zip(weights.chunks_exact(2)).zip(shapes.chunks_exact_mut(2)) {
+                // One division serves two vectors.
+                let shifted = [Eight::new(simd, reciprocals[0]) + Eight::splat(simd, lambda), Eight::new(simd, reciprocals[1]) + Eight::splat(simd, lambda)];
+                let both = Eight::splat(simd, 1.0) / (shifted[0] * shifted[1]);
+                for k in 0..2 {
+                    let shape = both * shifted[1 - k];
+                    let weighted = shape * Eight::new(simd, weights[k]);
+                    (shapes[k], areas[k], slopes[k]) = (shape.values, areas[k] + weighted, weighted.mul_add(shape, slopes[k]));
+                }
             }
+            let (area, slope) = ((areas[0] + areas[1]).sum(), (slopes[0] + slopes[1]).sum());
+            // Newton's method on 1/area², which is linear in λ for a single resonance.
+            let next = (lambda + 0.5 * area / slope * ((area / target).powi(2) - 1.0)).min(highest).max(lowest);
+            if steps == 0 || next == lambda {
+                return (lambda, area);
+            }
+            (lambda, steps) = (next, steps - 1);
         }
-        let (area, slope): (f64, f64) = (areas.iter().sum(), slopes.iter().sum());
-        // Newton's method on 1/area², which is linear in λ for a single resonance.
-        let step = 0.5 * area / slope * ((area / target).powi(2) - 1.0);
-        let next = (lambda + step).min(flattest).max(lowest);
-        if steps == 0 || next == lambda {
-            return (lambda, area);
-        }
-        (lambda, steps) = (next, steps - 1);
     }
 }

@@ -17,7 +17,9 @@
 mod bands;
 mod components;
 mod density;
+mod frozen;
 mod level;
+mod mesh;
 mod windowed;
 
 use ndarray::Array2;

@@ -44,7 +44,7 @@ pub(super) fn read(
         .iter()
         .filter(|signal| signal.is_annotation() && signal.per_record > 0);
     for (index, signal) in signals.enumerate() {
-        records.for_each_record(signal, 0..records.count, |bytes| {
+        records.for_each_record(signal.bytes.clone(), 0..records.count, |bytes| {
             let mut record_time = None;
             for (position, list) in bytes
                 .split(|&byte| byte == 0)

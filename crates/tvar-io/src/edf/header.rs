@@ -27,8 +27,8 @@ pub(super) struct Signal {
     pub label: String,
     pub unit: String,
     pub per_record: usize,
-    /// Where its bytes start within a record.
-    pub offset: usize,
+    /// Where it lies within a record.
+    pub bytes: std::ops::Range<usize>,
     /// Gain and offset: physical = (digital + offset) · gain.
     pub scale: Option<(f64, f64)>,
 }
@@ -144,7 +144,7 @@ impl Header {
                 label,
                 unit: text(field(2)),
                 per_record,
-                offset: record_len,
+                bytes: record_len..record_len + per_record * sample_len,
                 scale: scale(),
             });
             record_len += per_record * sample_len;

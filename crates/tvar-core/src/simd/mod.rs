@@ -1,7 +1,12 @@
 //! Vector helpers whose instruction set is chosen at run time.
 //!
-//! Sums are taken in a fixed order without fused multiply-adds, so every processor gives the same
-//! bits.
+//! Sums are taken in a fixed order, so AVX2 and AVX-512 give the same bits.
+
+mod aligned;
+mod eight;
+
+pub(crate) use aligned::Aligned;
+pub(crate) use eight::{Eight, dispatched};
 
 /// Independent partial sums: enough to hide the latency of an addition.
 const WIDTH: usize = 16;

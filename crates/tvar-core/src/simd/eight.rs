@@ -1,0 +1,97 @@
+//! Arithmetic on eight numbers at once, as one, two or more machine vectors.
+//!
+//! The width is the same on every processor, so sums are taken in the same order on all of them.
+
+use std::ops::{Add, Div, Mul, Sub};
+
+use bytemuck::{cast_slice, cast_slice_mut};
+use pulp::Simd;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Eight<S> {
+    simd: S,
+    pub values: [f64; 8],
+}
+
+macro_rules! operators {
+    ($($trait:ident $name:ident $operation:ident),*) => {$(
+        impl<S: Simd> $trait for Eight<S> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $name(mut self, other: Self) -> Self {
+                for (a, b) in cast_slice_mut::<_, S::f64s>(&mut self.values).iter_mut().zip(cast_slice(&other.values)) {
+                    *a = self.simd.$operation(*a, *b);
+                }
+                self
+            }
+        }
+    )*};
+}
+
+operators!(Add add add_f64s, Sub sub sub_f64s, Mul mul mul_f64s, Div div div_f64s);
+
+impl<S: Simd> Eight<S> {
+    #[inline(always)]
+    pub fn new(simd: S, values: [f64; 8]) -> Self {
+        Self { simd, values }
+    }
+
+    #[inline(always)]
+    pub fn splat(simd: S, value: f64) -> Self {
+        Self { simd, values: [value; 8] }
+    }
+
+    /// `self` · `factor` + `addend`, fused where the processor can.
+    #[inline(always)]
+    pub fn mul_add(mut self, factor: Self, addend: Self) -> Self {
+        let others = cast_slice(&factor.values).iter().zip(cast_slice(&addend.values));
+        for (a, (b, c)) in cast_slice_mut::<_, S::f64s>(&mut self.values).iter_mut().zip(others) {
+            *a = self.simd.mul_add_e_f64s(*a, *b, *c);
+        }
+        self
+    }
+
+    #[inline(always)]
+    pub fn min(mut self, other: Self) -> Self {
+        for (a, b) in cast_slice_mut::<_, S::f64s>(&mut self.values).iter_mut().zip(cast_slice(&other.values)) {
+            *a = self.simd.min_f64s(*a, *b);
+        }
+        self
+    }
+
+    #[inline(always)]
+    pub fn sum(self) -> f64 {
+        let v = self.values;
+        ((v[0] + v[4]) + (v[2] + v[6])) + ((v[1] + v[5]) + (v[3] + v[7]))
+    }
+
+    #[inline(always)]
+    pub fn lowest(self) -> f64 {
+        self.values.into_iter().fold(f64::INFINITY, |low, value| if value < low { value } else { low })
+    }
+}
+
+/// Defines a function whose body is compiled for each instruction set, with `$simd` as its token,
+/// and chosen at run time. Every argument must be `Copy` or a reference of lifetime `'a`.
+macro_rules! dispatched {
+    ($(#[$doc:meta])* $visibility:vis fn $name:ident($simd:ident, $($argument:ident: $type:ty),* $(,)?) -> $output:ty $body:block) => {
+        $(#[$doc])*
+        $visibility fn $name<'a>($($argument: $type),*) -> $output {
+            struct Call<'a> {
+                $($argument: $type),*
+            }
+            impl pulp::WithSimd for Call<'_> {
+                type Output = $output;
+
+                #[inline(always)]
+                fn with_simd<S: pulp::Simd>(self, $simd: S) -> $output {
+                    let Self { $($argument),* } = self;
+                    $body
+                }
+            }
+            pulp::Arch::new().dispatch(Call { $($argument),* })
+        }
+    };
+}
+pub(crate) use dispatched;
