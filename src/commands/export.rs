@@ -77,11 +77,12 @@ fn stream(loader: &Loader, job: &mut Job) -> Result<()> {
                 first..samples.end.min(first + piece),
                 start + (first - samples.start) as f64 / fs,
             );
-            let traces = derivations.iter().zip(loader.read(&derivations, stretch, part.clone())?);
-            let traces: Vec<Trace> = traces.map(|(derivation, values)| Trace::new(&derivation.label, "", fs, start, values)).collect();
-            signals::write_table(job, &traces,
-                &Cut::whole(start, part.len(), None),
-            )?;
+            let traces =
+                derivations.iter().zip(loader.read(&derivations, stretch, part.clone())?);
+            let traces: Vec<Trace> = traces
+                .map(|(derivation, values)| Trace::new(&derivation.label, "", fs, start, values))
+                .collect();
+            signals::write_table(job, &traces, &Cut::whole(start, part.len(), None))?;
         }
     }
     Ok(())

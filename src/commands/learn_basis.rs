@@ -45,7 +45,7 @@ enum Method {
 #[derive(Debug, clap::Args, Serialize)]
 #[command(mut_arg("shard", |arg| arg.hide(true)), after_help = "\
 Examples:
-  tvar learn-basis demo.edf --event eyes_closed --window -2,2 --order 6 --plot basis.png -o basis.json
+  tvar learn-basis demo.edf --event eyes_closed --window -2,2 --plot basis.png -o basis.json
   tvar fit demo.edf --event eyes_closed --basis basis.json -o trials.csv
   tvar learn-basis --params trials.csv --dimension 2 --compare basis.json -o small.json")]
 pub struct Args {

@@ -147,12 +147,26 @@ impl<'a> Loader<'a> {
     }
 
     /// The samples of derivations of one rate, as recorded.
-    pub fn read(&self, derivations: &[&Derivation], stretch: usize, samples: Range<usize>) -> Result<Vec<Vec<f64>>> {
-        let channels: Vec<usize> = derivations.iter().map(|derivation| derivation.channel).chain(derivations.iter().filter_map(|derivation| derivation.minus)).collect();
+    pub fn read(
+        &self,
+        derivations: &[&Derivation],
+        stretch: usize,
+        samples: Range<usize>,
+    ) -> Result<Vec<Vec<f64>>> {
+        let channels: Vec<usize> = derivations
+            .iter()
+            .map(|derivation| derivation.channel)
+            .chain(derivations.iter().filter_map(|derivation| derivation.minus))
+            .collect();
         let mut values = vec![Vec::new(); channels.len()];
         self.recording.read_into(&channels, stretch, samples, &mut values)?;
         let subtracted = values.split_off(derivations.len());
-        for ((values, _), other) in values.iter_mut().zip(derivations).filter(|(_, derivation)| derivation.minus.is_some()).zip(subtracted) {
+        for ((values, _), other) in values
+            .iter_mut()
+            .zip(derivations)
+            .filter(|(_, derivation)| derivation.minus.is_some())
+            .zip(subtracted)
+        {
             values.iter_mut().zip(other).for_each(|(value, other)| *value -= other);
         }
         Ok(values)

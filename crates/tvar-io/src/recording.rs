@@ -160,16 +160,31 @@ impl Recording {
     ///
     /// # Panics
     /// If there is no such channel or stretch.
-    pub fn read_into(&self, channels: &[usize], stretch: usize, samples: Range<usize>, outputs: &mut [Vec<f64>]) -> Result<()> {
+    pub fn read_into(
+        &self,
+        channels: &[usize],
+        stretch: usize,
+        samples: Range<usize>,
+        outputs: &mut [Vec<f64>],
+    ) -> Result<()> {
         let Some(&first) = channels.first() else { return Ok(()) };
-        if let Some(&other) = channels.iter().find(|&&other| self.channels[other].per_record != self.channels[first].per_record) {
-            let cause = format!("{} and {} have different rates", self.channels[first].label, self.channels[other].label);
+        if let Some(&other) = channels
+            .iter()
+            .find(|&&other| self.channels[other].per_record != self.channels[first].per_record)
+        {
+            let cause = format!(
+                "{} and {} have different rates",
+                self.channels[first].label, self.channels[other].label
+            );
             return Err(Error::new(&self.name, cause, "choose channels of one rate"));
         }
         let span = self.locate(first, stretch, samples);
         match &self.data {
             Data::Edf(records) => records.physical(channels, span, outputs)?,
-            Data::Text { columns, .. } => channels.iter().zip(outputs).for_each(|(&channel, output)| columns[channel][span.clone()].clone_into(output)),
+            Data::Text { columns, .. } => channels
+                .iter()
+                .zip(outputs)
+                .for_each(|(&channel, output)| columns[channel][span.clone()].clone_into(output)),
         }
         Ok(())
     }

@@ -48,7 +48,7 @@ enum Method {
 #[command(mut_arg("event", |arg| arg.required(true)), mut_arg("window", |arg| arg.help("Each epoch's extent in seconds from its event [default: -3,4]")), after_help = "\
 Examples:
   tvar ers-delay demo.edf --event eyes_open,eyes_closed --plot delays.png -o delays.csv
-  tvar ers-delay demo.edf --event eyes_open --window -3,3 --method beta --save-calibration beta.json")]
+  tvar ers-delay demo.edf --event eyes_open --method beta --save-calibration beta.json")]
 pub struct Args {
     /// The estimator; the direction and the p-value always come from the likelihood
     #[arg(long, default_value = "likelihood")]

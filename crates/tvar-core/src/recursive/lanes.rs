@@ -109,7 +109,8 @@ impl<'a, V: bytemuck::Pod> Interleaved<'a, V> {
     /// Loads the block that starts `first` samples into each track. A track that has ended goes on
     /// with missing observations, which change nothing.
     fn load(&mut self, first: usize) {
-        if first < self.history || self.tracks.iter().any(|track| first + BLOCK > track.span.len()) {
+        if first < self.history || self.tracks.iter().any(|track| first + BLOCK > track.span.len())
+        {
             self.values.fill(V::zeroed());
             self.weights.fill(V::zeroed());
         }
@@ -127,12 +128,12 @@ impl<'a, V: bytemuck::Pod> Interleaved<'a, V> {
                 match *signal.factors() {
                     [(source, _)] => scatter(
                         values,
-                                    lane,
+                        lane,
                         track.regressors.signal(source)[earliest..end].iter().copied(),
                     ),
                     _ => scatter(
                         values,
-                                    lane,
+                        lane,
                         (earliest..end).map(|t| track.regressors.value(signal, t)),
                     ),
                 }
@@ -141,13 +142,10 @@ impl<'a, V: bytemuck::Pod> Interleaved<'a, V> {
     }
 }
 
-fn scatter<V: bytemuck::Pod>(
-    vectors: &mut [V],
-    lane: usize,
-    values: impl Iterator<Item = f64>,
-) {
+fn scatter<V: bytemuck::Pod>(vectors: &mut [V], lane: usize, values: impl Iterator<Item = f64>) {
     for (vector, value) in vectors.iter_mut().zip(values) {
- cast_slice_mut::<V, f64>(std::slice::from_mut(vector))[lane] = if value.is_nan() { 0.0 } else { value };
+        cast_slice_mut::<V, f64>(std::slice::from_mut(vector))[lane] =
+            if value.is_nan() { 0.0 } else { value };
     }
 }
 
@@ -165,12 +163,7 @@ fn pack<V: bytemuck::Pod>(
 ) -> Aligned<V> {
     let mut vectors = Aligned::zeros(len);
     for (lane, track) in tracks.iter().enumerate() {
-        scatter(
-            &mut vectors,
-            
-            lane,
-            (0..len).map(|k| value(track, k)),
-        );
+        scatter(&mut vectors, lane, (0..len).map(|k| value(track, k)));
     }
     vectors
 }
@@ -182,7 +175,8 @@ struct Filter<V> {
     /// P, of which only the lower triangle is kept up to date.
     covariance: Aligned<V>,
     noise: Aligned<V>,
-    regressor: Aligned<V>, spread: Aligned<V>,
+    regressor: Aligned<V>,
+    spread: Aligned<V>,
     /// For each sample, the gain or the state.
     kept: Aligned<V>,
     innovations: Aligned<V>,
@@ -199,7 +193,8 @@ impl<V: bytemuck::Pod> Filter<V> {
                 track.dynamics.prior_covariance[[k / size, k % size]]
             }),
             noise: pack(tracks, size * size, |track, k| track.dynamics.noise[[k / size, k % size]]),
-            regressor: Aligned::zeros(size), spread: Aligned::zeros(size),
+            regressor: Aligned::zeros(size),
+            spread: Aligned::zeros(size),
             kept: Aligned::zeros(BLOCK * size),
             innovations: Aligned::zeros(BLOCK),
             noise_shares: Aligned::zeros(BLOCK),
@@ -235,7 +230,13 @@ enum Keep {
 
 /// Filters the first `steps` samples of the loaded block. `N` is the state size, or 0 for any size.
 #[inline(always)]
-fn filter<S: Simd, const N: usize>(simd: S, state: &mut Filter<S::f64s>, block: &Interleaved<S::f64s>, steps: usize, keep: Keep) {
+fn filter<S: Simd, const N: usize>(
+    simd: S,
+    state: &mut Filter<S::f64s>,
+    block: &Interleaved<S::f64s>,
+    steps: usize,
+    keep: Keep,
+) {
     let n = if N == 0 { state.size } else { N };
     let (zero, one) = (simd.splat_f64s(0.0), simd.splat_f64s(1.0));
     let (mut fixed_phi, mut fixed_spread) = ([zero; N], [zero; N]);
@@ -245,8 +246,14 @@ fn filter<S: Simd, const N: usize>(simd: S, state: &mut Filter<S::f64s>, block: 
     };
     let (theta, offsets, values) = (&mut state.theta[..n], &block.offsets[..n], &block.values[..]);
     let (covariance, noise) = (&mut state.covariance[..n * n], &state.noise[..n * n]);
-    let outputs = state.innovations.iter_mut().zip(state.noise_shares.iter_mut()).zip(state.kept.chunks_exact_mut(n));
-    for (t, (((innovation, noise_share), kept), &weight)) in outputs.zip(&block.weights[..steps]).enumerate() {
+    let outputs = state
+        .innovations
+        .iter_mut()
+        .zip(state.noise_shares.iter_mut())
+        .zip(state.kept.chunks_exact_mut(n));
+    for (t, (((innovation, noise_share), kept), &weight)) in
+        outputs.zip(&block.weights[..steps]).enumerate()
+    {
         let mut error = values[block.history + t];
         for i in 0..n {
             phi[i] = values[offsets[i] + t];
@@ -273,12 +280,17 @@ fn filter<S: Simd, const N: usize>(simd: S, state: &mut Filter<S::f64s>, block: 
             theta[i] = simd.mul_add_e_f64s(gain, error, theta[i]);
             let (row, noise) = (&mut covariance[i * n..][..=i], &noise[i * n..][..=i]);
             for j in 0..=i {
-                row[j] = simd.negate_mul_add_e_f64s(gain, spread[j], simd.add_f64s(row[j], noise[j]));
+                row[j] =
+                    simd.negate_mul_add_e_f64s(gain, spread[j], simd.add_f64s(row[j], noise[j]));
             }
         });
         if keep != Keep::Nothing {
             for i in 0..n {
-                kept[i] = if keep == Keep::Gains { simd.mul_f64s(spread[i], precision) } else { theta[i] };
+                kept[i] = if keep == Keep::Gains {
+                    simd.mul_f64s(spread[i], precision)
+                } else {
+                    theta[i]
+                };
             }
         }
     }
@@ -294,13 +306,27 @@ struct Hindsight<V> {
 
 /// Goes back through a filtered block, and replaces the gains by smoothed states where `wanted`.
 #[inline(always)]
-fn smooth<S: Simd, const N: usize>(simd: S, hindsight: &mut Hindsight<S::f64s>, state: &mut Filter<S::f64s>, block: &Interleaved<S::f64s>, wanted: &[bool]) {
+fn smooth<S: Simd, const N: usize>(
+    simd: S,
+    hindsight: &mut Hindsight<S::f64s>,
+    state: &mut Filter<S::f64s>,
+    block: &Interleaved<S::f64s>,
+    wanted: &[bool],
+) {
     let n = if N == 0 { state.size } else { N };
     let (end, r, r_sum) = (&hindsight.end[..n], &mut hindsight.r[..n], &mut hindsight.r_sum[..n]);
     let (offsets, values, noise) = (&block.offsets[..n], &block.values[..], &state.noise[..n * n]);
-    let steps = state.innovations.iter().zip(state.noise_shares.iter()).zip(block.weights.iter()).zip(state.kept.chunks_exact_mut(n));
-    for (t, ((((&innovation, &noise_share), &weight), kept), &wanted)) in steps.zip(wanted).enumerate().rev() {
-        let mut halves = [simd.mul_f64s(innovation, simd.mul_f64s(weight, noise_share)), simd.splat_f64s(0.0)];
+    let steps = state
+        .innovations
+        .iter()
+        .zip(state.noise_shares.iter())
+        .zip(block.weights.iter())
+        .zip(state.kept.chunks_exact_mut(n));
+    for (t, ((((&innovation, &noise_share), &weight), kept), &wanted)) in
+        steps.zip(wanted).enumerate().rev()
+    {
+        let mut halves =
+            [simd.mul_f64s(innovation, simd.mul_f64s(weight, noise_share)), simd.splat_f64s(0.0)];
         for i in 0..n {
             halves[i % 2] = simd.negate_mul_add_e_f64s(kept[i], r[i], halves[i % 2]);
         }
@@ -332,8 +358,13 @@ impl<const N: usize> WithSimd for Kernel<'_, N> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Vec<Pass> {
         let tracks = self.tracks;
-        let (mut block, mut state) = (Interleaved::<S::f64s>::new(tracks), Filter::<S::f64s>::new(tracks));
-        let mut hindsight = Hindsight { end: state.theta.clone(), r: Aligned::zeros(state.size), r_sum: Aligned::zeros(state.size) };
+        let (mut block, mut state) =
+            (Interleaved::<S::f64s>::new(tracks), Filter::<S::f64s>::new(tracks));
+        let mut hindsight = Hindsight {
+            end: state.theta.clone(),
+            r: Aligned::zeros(state.size),
+            r_sum: Aligned::zeros(state.size),
+        };
         let mut passes: Vec<Pass> = tracks.iter().map(|track| Pass::with_room(track)).collect();
         let len = tracks.iter().map(|track| track.span.len()).max().unwrap_or(0);
         let mut checkpoints = Vec::new();
@@ -343,23 +374,27 @@ impl<const N: usize> WithSimd for Kernel<'_, N> {
         let way_back = firsts.clone().rev().filter(|_| self.smooth).map(|first| (first, true));
         for (first, backward) in firsts.map(|first| (first, false)).chain(way_back) {
             let steps = BLOCK.min(len - first);
-            let rows = |track: &Track<'_>| track.span.start + first..track.span.start + first + steps;
+            let rows =
+                |track: &Track<'_>| track.span.start + first..track.span.start + first + steps;
             if backward {
                 (state.theta, state.covariance) = checkpoints.pop().expect("one per block");
             } else if self.smooth {
                 checkpoints.push((state.theta.clone(), state.covariance.clone()));
             }
-            let keep = match (backward, self.smooth || tracks.iter().all(|track| track.rows.is_empty())) {
-                (true, _) => Keep::Gains,
-                (false, true) => Keep::Nothing,
-                (false, false) => Keep::States,
-            };
+            let keep =
+                match (backward, self.smooth || tracks.iter().all(|track| track.rows.is_empty())) {
+                    (true, _) => Keep::Gains,
+                    (false, true) => Keep::Nothing,
+                    (false, false) => Keep::States,
+                };
             block.load(first);
             filter::<S, N>(simd, &mut state, &block, steps, keep);
             if backward {
                 let mut wanted = [false; BLOCK];
                 for (track, span) in tracks.iter().map(|track| (track, rows(track))) {
-                    rows_within(track.rows, &span).iter().for_each(|row| wanted[row - span.start] = true);
+                    rows_within(track.rows, &span)
+                        .iter()
+                        .for_each(|row| wanted[row - span.start] = true);
                 }
                 smooth::<S, N>(simd, &mut hindsight, &mut state, &block, &wanted[..steps]);
             } else {
@@ -367,7 +402,12 @@ impl<const N: usize> WithSimd for Kernel<'_, N> {
             }
             for (lane, (track, pass)) in tracks.iter().zip(&mut passes).enumerate() {
                 if !backward {
-                    keep_innovations(&state, lane, track.span.len().saturating_sub(first).min(BLOCK), pass);
+                    keep_innovations(
+                        &state,
+                        lane,
+                        track.span.len().saturating_sub(first).min(BLOCK),
+                        pass,
+                    );
                 }
                 if keep != Keep::Nothing {
                     keep_states::<_, N>(&state, lane, track.rows, rows(track), pass);
@@ -378,16 +418,30 @@ impl<const N: usize> WithSimd for Kernel<'_, N> {
     }
 }
 
-fn keep_innovations<V: bytemuck::Pod>(state: &Filter<V>, lane: usize, steps: usize, pass: &mut Pass) {
+fn keep_innovations<V: bytemuck::Pod>(
+    state: &Filter<V>,
+    lane: usize,
+    steps: usize,
+    pass: &mut Pass,
+) {
     pass.innovations.extend(lane_of(&state.innovations[..steps], lane));
     pass.noise_shares.extend(lane_of(&state.noise_shares[..steps], lane));
 }
 
 /// Copies one lane's states at those of its `rows` that lie in the block `span`.
-fn keep_states<V: bytemuck::Pod, const N: usize>(state: &Filter<V>, lane: usize, rows: &[usize], span: std::ops::Range<usize>, pass: &mut Pass) {
+fn keep_states<V: bytemuck::Pod, const N: usize>(
+    state: &Filter<V>,
+    lane: usize,
+    rows: &[usize],
+    span: std::ops::Range<usize>,
+    pass: &mut Pass,
+) {
     let (n, kept) = (if N == 0 { state.size } else { N }, &state.kept[..]);
-    let slots = pass.states[rows.partition_point(|&row| row < span.start) * n..].chunks_exact_mut(n);
+    let slots =
+        pass.states[rows.partition_point(|&row| row < span.start) * n..].chunks_exact_mut(n);
     for (row, slots) in rows_within(rows, &span).iter().zip(slots) {
-        lane_of(&kept[(row - span.start) * n..][..n], lane).zip(slots).for_each(|(value, slot)| *slot = value);
+        lane_of(&kept[(row - span.start) * n..][..n], lane)
+            .zip(slots)
+            .for_each(|(value, slot)| *slot = value);
     }
 }

@@ -172,7 +172,10 @@ fn run(
         require(regressors.width() > 0, "the number of terms", 0, "at least 1")?;
         require_at_most("coefficients", regressors.width(), MAX_STATES)?;
         let needed = 2 * regressors.width() + regressors.max_lag();
-require_samples(regressors.output.iter().filter(|value| !value.is_nan()).take(needed).count(), needed)?;
+        require_samples(
+            regressors.output.iter().filter(|value| !value.is_nan()).take(needed).count(),
+            needed,
+        )?;
         Ok((regressors, fs, rows))
     });
     if settings.method.is_kalman() {

@@ -140,13 +140,18 @@ impl<'a> Plan<'a> {
     fn finish(self, whole: Pass) -> Result<Estimate> {
         let Self { regressors, weights, mut estimate, rows, .. } = self;
         // A breakdown spreads forward through the filter and backward through the smoother.
-let mut ends = whole.states.iter().take(regressors.width()).chain(whole.states.iter().rev().take(regressors.width()));
-if !ends.all(|value| value.is_finite()) {
+        let mut ends = whole
+            .states
+            .iter()
+            .take(regressors.width())
+            .chain(whole.states.iter().rev().take(regressors.width()));
+        if !ends.all(|value| value.is_finite()) {
             return Err(Error::Numerical(
                 "the Kalman filter lost precision; lower the order or the sampling rate".into(),
             ));
         }
-        let observed = whole.noise_shares.iter().zip(&weights).step_by(7).filter(|(_, weight)| **weight > 0.0);
+        let observed =
+            whole.noise_shares.iter().zip(&weights).step_by(7).filter(|(_, weight)| **weight > 0.0);
         // A smoother's leverage is half of a filter's, because it draws on twice the data.
         estimate.parameters_per_sample =
             0.5 * (1.0 - crate::stats::mean_of(observed.map(|(share, _)| *share)));
@@ -156,7 +161,7 @@ if !ends.all(|value| value.is_finite()) {
         estimate.evolution.deviations =
             Some(whole.deviations).filter(|sd| !sd.is_empty()).map(as_array);
         estimate.evolution.coefficients = as_array(whole.states);
-estimate.evolution.terms = regressors.terms;
+        estimate.evolution.terms = regressors.terms;
         Ok(estimate)
     }
 }

@@ -147,9 +147,9 @@ impl Hindsight {
 
 pub(super) fn run(track: &Track, look_ahead: LookAhead, uncertainty: bool) -> Pass {
     let mut pass = Pass::with_room(track);
-if uncertainty {
-pass.deviations.clone_from(&pass.states);
-}
+    if uncertainty {
+        pass.deviations.clone_from(&pass.states);
+    }
     let mut filter = Filter::new(track.dynamics);
     let size = filter.mean.len();
     let mut checkpoints = Vec::new();

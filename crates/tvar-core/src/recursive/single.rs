@@ -17,8 +17,6 @@ const BLOCK: usize = 128;
 /// A state-sized vector, padded with zeros.
 type Padded<const W: usize> = [[f64; 8]; W];
 
-
-
 dispatched! {
     pub(super) fn run(simd, track: &'a Track<'a>) -> Pass {
         if track.regressors.width() <= 8 { smooth::<_, 1>(simd, track) } else { smooth::<_, 2>(simd, track) }
@@ -35,29 +33,40 @@ fn pad<const W: usize>(values: impl IntoIterator<Item = f64>) -> Padded<W> {
 #[inline(always)]
 fn lay_out<S: Simd, const W: usize>(simd: S, track: &Track, first: usize, block: &mut [Padded<W>]) {
     let (terms, len) = (&track.regressors.terms, block.len());
-    let is_autoregression = terms.iter().zip(1..).all(|(term, lag)| term.lag_of(crate::Source::Output) == Some(lag));
+    let is_autoregression =
+        terms.iter().zip(1..).all(|(term, lag)| term.lag_of(crate::Source::Output) == Some(lag));
     if is_autoregression && first >= 8 * W {
         // In the reversed signal, each sample's regressors lie side by side.
         let mut reversed = [0.0; BLOCK + LARGEST];
         let past = track.regressors.output[first - 8 * W..first + len - 1].iter().rev();
-        reversed.iter_mut().zip(past).for_each(|(slot, x)| *slot = if x.is_nan() { 0.0 } else { *x });
+        reversed
+            .iter_mut()
+            .zip(past)
+            .for_each(|(slot, x)| *slot = if x.is_nan() { 0.0 } else { *x });
         let mask = pad::<W>(terms.iter().map(|_| 1.0));
         for (phi, window) in block.iter_mut().rev().zip(reversed.windows(8 * W)) {
             for w in 0..W {
-phi[w] = (Eight::new(simd, window.as_chunks().0[w]) * Eight::new(simd, mask[w])).values;
-}
+                phi[w] =
+                    (Eight::new(simd, window.as_chunks().0[w]) * Eight::new(simd, mask[w])).values;
+            }
         }
     }
     for (k, term) in terms.iter().enumerate().filter(|_| !is_autoregression || first < 8 * W) {
         match *term.factors() {
-            [(source, lag)] if lag <= first => block.iter_mut().zip(&track.regressors.signal(source)[first - lag..]).for_each(|(phi, value)| phi.as_flattened_mut()[k] = *value),
-            _ => block.iter_mut().zip(first..).for_each(|(phi, t)| phi.as_flattened_mut()[k] = track.regressors.value(term, t)),
+            [(source, lag)] if lag <= first => block
+                .iter_mut()
+                .zip(&track.regressors.signal(source)[first - lag..])
+                .for_each(|(phi, value)| phi.as_flattened_mut()[k] = *value),
+            _ => block
+                .iter_mut()
+                .zip(first..)
+                .for_each(|(phi, t)| phi.as_flattened_mut()[k] = track.regressors.value(term, t)),
         }
     }
     let weights = &track.weights[first..first + len];
-if weights.iter().fold(false, |any, &weight| any | (weight == 0.0)) {
-(0..len).filter(|&k| weights[k] == 0.0).for_each(|k| block[k] = [[0.0; 8]; W]);
-}
+    if weights.iter().fold(false, |any, &weight| any | (weight == 0.0)) {
+        (0..len).filter(|&k| weights[k] == 0.0).for_each(|k| block[k] = [[0.0; 8]; W]);
+    }
 }
 
 #[inline(always)]
@@ -71,16 +80,27 @@ fn dot<S: Simd, const W: usize>(simd: S, a: &Padded<W>, b: &Padded<W>) -> f64 {
 
 /// `y` + `scale` · `x`.
 #[inline(always)]
-fn plus<S: Simd, const W: usize>(simd: S, mut y: Padded<W>, scale: f64, x: &Padded<W>) -> Padded<W> {
+fn plus<S: Simd, const W: usize>(
+    simd: S,
+    mut y: Padded<W>,
+    scale: f64,
+    x: &Padded<W>,
+) -> Padded<W> {
     for w in 0..W {
-        y[w] = Eight::new(simd, x[w]).mul_add(Eight::splat(simd, scale), Eight::new(simd, y[w])).values;
+        y[w] = Eight::new(simd, x[w])
+            .mul_add(Eight::splat(simd, scale), Eight::new(simd, y[w]))
+            .values;
     }
     y
 }
 
 /// A symmetric matrix times a vector, in four partial sums.
 #[inline(always)]
-fn times<S: Simd, const W: usize>(simd: S, matrix: &[[Padded<W>; 8]; W], vector: &Padded<W>) -> Padded<W> {
+fn times<S: Simd, const W: usize>(
+    simd: S,
+    matrix: &[[Padded<W>; 8]; W],
+    vector: &Padded<W>,
+) -> Padded<W> {
     let mut sums = [[[0.0; 8]; W]; 4];
     for j in 0..8 * W {
         sums[j % 4] = plus(simd, sums[j % 4], vector[j / 8][j % 8], &matrix[j / 8][j % 8]);
@@ -92,26 +112,47 @@ fn times<S: Simd, const W: usize>(simd: S, matrix: &[[Padded<W>; 8]; W], vector:
 fn smooth<S: Simd, const W: usize>(simd: S, track: &Track) -> Pass {
     let (n, dynamics, span) = (track.regressors.width(), track.dynamics, track.span.clone());
     let matrix = |matrix: &ndarray::Array2<f64>| -> [[Padded<W>; 8]; W] {
-        std::array::from_fn(|w| std::array::from_fn(|j| pad(matrix.rows().into_iter().nth(8 * w + j).into_iter().flatten().copied())))
+        std::array::from_fn(|w| {
+            std::array::from_fn(|j| {
+                pad(matrix.rows().into_iter().nth(8 * w + j).into_iter().flatten().copied())
+            })
+        })
     };
-    let (noise, mut covariance, mut theta) = (matrix(&dynamics.noise), matrix(&dynamics.prior_covariance), pad::<W>(dynamics.prior_mean.iter().copied()));
-    let mut pass = Pass { innovations: Vec::with_capacity(span.len()), noise_shares: Vec::with_capacity(span.len()), states: Vec::with_capacity(span.len() * n + 8 * W), ..Pass::default() };
+    let (noise, mut covariance, mut theta) = (
+        matrix(&dynamics.noise),
+        matrix(&dynamics.prior_covariance),
+        pad::<W>(dynamics.prior_mean.iter().copied()),
+    );
+    let mut pass = Pass {
+        innovations: Vec::with_capacity(span.len()),
+        noise_shares: Vec::with_capacity(span.len()),
+        states: Vec::with_capacity(span.len() * n + 8 * W),
+        ..Pass::default()
+    };
     let mut block = [[[0.0; 8]; W]; BLOCK];
 
     for first in span.clone().step_by(BLOCK) {
         let block = &mut block[..BLOCK.min(span.end - first)];
         lay_out(simd, track, first, block);
-        for ((phi, &weight), &x) in block.iter().zip(&track.weights[first..]).zip(&track.regressors.output[first..]) {
+        for ((phi, &weight), &x) in
+            block.iter().zip(&track.weights[first..]).zip(&track.regressors.output[first..])
+        {
             let spread = times(simd, &covariance, phi);
+            // Broadcasting an element from memory is cheaper than shuffling it out of a register.
+            let stored = spread;
+            let elements = std::hint::black_box(&stored);
             let innovation = if weight > 0.0 { x - dot(simd, phi, &theta) } else { 0.0 };
             let noise_share = 1.0 / (1.0 + weight * dot(simd, phi, &spread));
             let precision = weight * noise_share;
             for j in 0..8 * W {
-// The product of the two spreads comes first, so that P stays exactly symmetric.
-                let outer = plus(simd, [[0.0; 8]; W], spread[j / 8][j % 8], &spread);
+                // The product of the two spreads comes first, so that P stays exactly symmetric.
+                let outer = plus(simd, [[0.0; 8]; W], elements[j / 8][j % 8], &spread);
                 for w in 0..W {
-                    let predicted = Eight::new(simd, covariance[j / 8][j % 8][w]) + Eight::new(simd, noise[j / 8][j % 8][w]);
-                    covariance[j / 8][j % 8][w] = Eight::new(simd, outer[w]).mul_add(Eight::splat(simd, -precision), predicted).values;
+                    let predicted = Eight::new(simd, covariance[j / 8][j % 8][w])
+                        + Eight::new(simd, noise[j / 8][j % 8][w]);
+                    covariance[j / 8][j % 8][w] = Eight::new(simd, outer[w])
+                        .mul_add(Eight::splat(simd, -precision), predicted)
+                        .values;
                 }
             }
             let gain = plus(simd, [[0.0; 8]; W], precision, &spread);
@@ -126,15 +167,23 @@ fn smooth<S: Simd, const W: usize>(simd: S, track: &Track) -> Pass {
 
     // The padding of r stays zero, so whatever follows a gain in memory does not count.
     pass.states.resize(span.len() * n + 8 * W, 0.0);
-    let uniform_noise = Some(dynamics.noise[[0, 0]]).filter(|&variance| dynamics.noise == ndarray::Array2::<f64>::eye(n) * variance);
-let (mut r, mut smoothed) = ([[0.0; 8]; W], block);
+    let uniform_noise = Some(dynamics.noise[[0, 0]])
+        .filter(|&variance| dynamics.noise == ndarray::Array2::<f64>::eye(n) * variance);
+    let (mut r, mut smoothed) = ([[0.0; 8]; W], block);
     for first in span.clone().step_by(BLOCK).rev() {
         let (len, offset) = (BLOCK.min(span.end - first), first - span.start);
         lay_out(simd, track, first, &mut block[..len]);
         for k in (0..len).rev() {
             smoothed[k] = theta;
-            let gain: &Padded<W> = pass.states[(offset + k) * n..].as_chunks().0.first_chunk().expect("padded at the end");
-            let surprise = pass.innovations[offset + k] * track.weights[first + k] * pass.noise_shares[offset + k] - dot(simd, gain, &r);
+            let gain: &Padded<W> = pass.states[(offset + k) * n..]
+                .as_chunks()
+                .0
+                .first_chunk()
+                .expect("padded at the end");
+            let surprise = pass.innovations[offset + k]
+                * track.weights[first + k]
+                * pass.noise_shares[offset + k]
+                - dot(simd, gain, &r);
             r = plus(simd, r, surprise, &block[k]);
             theta = match uniform_noise {
                 Some(variance) => plus(simd, theta, -variance, &r),

@@ -7,8 +7,6 @@ use ndarray::Array2;
 use super::{lanes, scalar, single};
 use crate::regressors::Regressors;
 
-
-
 /// How the coefficients move, and what is known of them at the first sample.
 #[derive(Debug, Clone)]
 pub(super) struct Dynamics {
@@ -59,7 +57,12 @@ impl Pass {
     /// A result whose states are still zero and whose innovations are yet to come.
     pub fn with_room(track: &Track) -> Self {
         let (values, len) = (track.rows.len() * track.regressors.width(), track.span.len());
-        Self { states: vec![0.0; values], deviations: Vec::new(), innovations: Vec::with_capacity(len), noise_shares: Vec::with_capacity(len) }
+        Self {
+            states: vec![0.0; values],
+            deviations: Vec::new(),
+            innovations: Vec::with_capacity(len),
+            noise_shares: Vec::with_capacity(len),
+        }
     }
 }
 
@@ -67,12 +70,20 @@ impl Pass {
 pub(super) fn run(tracks: &[Track], look_ahead: LookAhead, uncertainty: bool) -> Vec<Pass> {
     let random_walk = tracks.iter().all(|track| track.dynamics.smooth_trend.is_none());
     // The choice rests on each track alone, so that a result never depends on what runs beside it.
-    let is_dense = |track: &Track| track.rows.len() == track.regressors.len() && track.regressors.width() <= single::LARGEST;
+    let is_dense = |track: &Track| {
+        track.rows.len() == track.regressors.len() && track.regressors.width() <= single::LARGEST
+    };
     if random_walk && !uncertainty && look_ahead == LookAhead::All && tracks.iter().any(is_dense) {
         let sparse: Vec<Track> = tracks.iter().filter(|track| !is_dense(track)).cloned().collect();
         let mut sparse = lanes::run(&sparse, true).into_iter();
-        tracks.iter().map(|track| if is_dense(track) { single::run(track) } else { sparse.next().unwrap_or_default() }).collect()
-    } else if random_walk && !uncertainty && (look_ahead == FILTER || look_ahead == LookAhead::All) {
+        tracks
+            .iter()
+            .map(|track| {
+                if is_dense(track) { single::run(track) } else { sparse.next().unwrap_or_default() }
+            })
+            .collect()
+    } else if random_walk && !uncertainty && (look_ahead == FILTER || look_ahead == LookAhead::All)
+    {
         lanes::run(tracks, look_ahead == LookAhead::All)
     } else {
         tracks.iter().map(|track| scalar::run(track, look_ahead, uncertainty)).collect()

@@ -119,8 +119,15 @@ fn the_single_track_kernel_matches_the_scalar_one() {
     let mut x = ar_process(&[1.1, -0.5], 3, 700);
     x[300..304].fill(f64::NAN);
     for order in 1..=single::LARGEST {
-        let (regressors, dynamics, rows) = (regressors(&x, order), dynamics(order, 1e-4, None), all_rows(700));
-        let track = Track { regressors: &regressors, weights: &regressors.presence_from_start(), dynamics: &dynamics, span: 0..700, rows: &rows };
+        let (regressors, dynamics, rows) =
+            (regressors(&x, order), dynamics(order, 1e-4, None), all_rows(700));
+        let track = Track {
+            regressors: &regressors,
+            weights: &regressors.presence_from_start(),
+            dynamics: &dynamics,
+            span: 0..700,
+            rows: &rows,
+        };
         let (fast, plain) = (single::run(&track), scalar::run(&track, LookAhead::All, false));
         assert_close(&fast.states, &plain.states, 1e-10);
         assert_close(&fast.innovations, &plain.innovations, 1e-10);

@@ -135,8 +135,8 @@ impl Tuner<'_> {
                 .collect();
             let mut totals = vec![Likelihood::default(); memories.len()];
             // One number needs less data than a shape does.
-for span in self.excerpts.iter().step_by(2) {
-let tracks: Vec<Track> =
+            for span in self.excerpts.iter().step_by(2) {
+                let tracks: Vec<Track> =
                     candidates.iter().map(|dynamics| self.track(dynamics, span, &[])).collect();
                 for (total, pass) in totals.iter_mut().zip(state_space::run(&tracks, FILTER, false))
                 {

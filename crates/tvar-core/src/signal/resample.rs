@@ -50,7 +50,7 @@ pub fn resample(mut signal: Vec<f64>, fs: f64, target: f64) -> Result<Vec<f64>> 
     let mut output = vec![0.0; len];
     convolve(&bank, &signal, &mut output);
 
-// A new sample is missing when the old sample nearest to it was.
+    // A new sample is missing when the old sample nearest to it was.
     for gap in gaps {
         let bound = |t: usize| (((t as f64 - 0.5) / step).ceil() as usize).min(len);
         let end = if gap.end == signal.len() { len } else { bound(gap.end) };
@@ -94,9 +94,15 @@ dispatched! {
 
 /// The inner products of `shared` with `N` windows of `others` that start `hop` apart.
 #[inline(always)]
-fn dots<S: pulp::Simd, const N: usize>(simd: S, shared: &[f64], others: &[f64], hop: usize) -> [f64; N] {
+fn dots<S: pulp::Simd, const N: usize>(
+    simd: S,
+    shared: &[f64],
+    others: &[f64],
+    hop: usize,
+) -> [f64; N] {
     let shared = shared.as_chunks().0;
-    let windows: [&[[f64; 8]]; N] = std::array::from_fn(|k| &others[k * hop..].as_chunks().0[..shared.len()]);
+    let windows: [&[[f64; 8]]; N] =
+        std::array::from_fn(|k| &others[k * hop..].as_chunks().0[..shared.len()]);
     let mut sums = [Eight::splat(simd, 0.0); N];
     for (at, &chunk) in shared.iter().enumerate() {
         for k in 0..N {
@@ -156,7 +162,11 @@ impl Bank {
     fn locate(&self, k: usize) -> (isize, usize, f64) {
         let position = k as f64 * self.advance;
         let whole = position as usize;
-        ((whole / self.phases) as isize - (self.taps / 2 - 1) as isize, whole % self.phases, position - whole as f64)
+        (
+            (whole / self.phases) as isize - (self.taps / 2 - 1) as isize,
+            whole % self.phases,
+            position - whole as f64,
+        )
     }
 
     #[inline(always)]

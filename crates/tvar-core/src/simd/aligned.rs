@@ -19,7 +19,11 @@ pub(crate) struct Aligned<T> {
 
 impl<T: Pod> Aligned<T> {
     pub fn zeros(len: usize) -> Self {
-        Self { lines: vec![Line::zeroed(); (len * size_of::<T>()).div_ceil(size_of::<Line>())], len, values: PhantomData }
+        Self {
+            lines: vec![Line::zeroed(); (len * size_of::<T>()).div_ceil(size_of::<Line>())],
+            len,
+            values: PhantomData,
+        }
     }
 }
 

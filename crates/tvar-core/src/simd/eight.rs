@@ -54,21 +54,30 @@ impl<S: Simd> Eight<S> {
 
     #[inline(always)]
     pub fn min(mut self, other: Self) -> Self {
-        for (a, b) in cast_slice_mut::<_, S::f64s>(&mut self.values).iter_mut().zip(cast_slice(&other.values)) {
+        for (a, b) in
+            cast_slice_mut::<_, S::f64s>(&mut self.values).iter_mut().zip(cast_slice(&other.values))
+        {
             *a = self.simd.min_f64s(*a, *b);
         }
         self
     }
 
     #[inline(always)]
-    pub fn sum(self) -> f64 {
-        let v = self.values;
-        ((v[0] + v[4]) + (v[2] + v[6])) + ((v[1] + v[5]) + (v[3] + v[7]))
+    pub fn sum(mut self) -> f64 {
+        let mut vectors = cast_slice_mut::<_, S::f64s>(&mut self.values);
+        while vectors.len() > 1 {
+            let (low, high) = vectors.split_at_mut(vectors.len() / 2);
+            low.iter_mut().zip(high).for_each(|(a, b)| *a = self.simd.add_f64s(*a, *b));
+            vectors = low;
+        }
+        self.simd.reduce_sum_f64s(vectors[0])
     }
 
     #[inline(always)]
     pub fn lowest(self) -> f64 {
-        self.values.into_iter().fold(f64::INFINITY, |low, value| if value < low { value } else { low })
+        self.values
+            .into_iter()
+            .fold(f64::INFINITY, |low, value| if value < low { value } else { low })
     }
 }
 

@@ -41,7 +41,12 @@ pub struct BandCourse {
 }
 
 /// The measures of `factor` times a function, from its values at the nodes of Simpson panels.
-fn summarise(frequencies: &[f64], values: &[f64], factor: f64, enclosed: &mut Vec<f64>) -> BandPower {
+fn summarise(
+    frequencies: &[f64],
+    values: &[f64],
+    factor: f64,
+    enclosed: &mut Vec<f64>,
+) -> BandPower {
     let (mut area, mut top) = (0.0, values[0]);
     enclosed.clear();
     let mut left = (frequencies[0], values[0]);
@@ -55,21 +60,37 @@ fn summarise(frequencies: &[f64], values: &[f64], factor: f64, enclosed: &mut Ve
     if power.is_nan() || power <= 0.0 {
         return BandPower { power, center_frequency: f64::NAN, peak_frequency: f64::NAN };
     }
-    let panel = |index: usize| (frequencies[2 * index], frequencies[2 * index + 2] - frequencies[2 * index], [0, 1, 2].map(|k| values[2 * index + k]));
+    let panel = |index: usize| {
+        (
+            frequencies[2 * index],
+            frequencies[2 * index + 2] - frequencies[2 * index],
+            [0, 1, 2].map(|k| values[2 * index + k]),
+        )
+    };
 
     // Within the middle panel, the parabola through its values is integrated up to half the area.
-    let middle = enclosed.partition_point(|&enclosed| enclosed < area / 2.0).min(enclosed.len() - 1);
+    let middle =
+        enclosed.partition_point(|&enclosed| enclosed < area / 2.0).min(enclosed.len() - 1);
     let (start, width, [a, b, c]) = panel(middle);
-    let wanted = (area / 2.0 - middle.checked_sub(1).map_or(0.0, |before| enclosed[before])) / width;
+    let wanted =
+        (area / 2.0 - middle.checked_sub(1).map_or(0.0, |before| enclosed[before])) / width;
     let (linear, square) = (4.0 * b - 3.0 * a - c, 2.0 * (a - 2.0 * b + c));
     let first = 6.0 * wanted / (a + 4.0 * b + c);
-    let share = first - (first * (a + first * (linear / 2.0 + first * square / 3.0)) - wanted) / (a + first * (linear + first * square));
+    let share = first
+        - (first * (a + first * (linear / 2.0 + first * square / 3.0)) - wanted)
+            / (a + first * (linear + first * square));
     let center_frequency = start + width * share.clamp(0.0, 1.0);
 
     // Eight running maxima do not wait for each other.
     let (chunks, tail) = values.as_chunks::<8>();
     let higher = |a: f64, b: f64| if b > a { b } else { a };
-    top = chunks.iter().fold([top; 8], |tops, chunk| std::array::from_fn(|k| higher(tops[k], chunk[k]))).iter().chain(tail).copied().fold(top, higher);
+    top = chunks
+        .iter()
+        .fold([top; 8], |tops, chunk| std::array::from_fn(|k| higher(tops[k], chunk[k])))
+        .iter()
+        .chain(tail)
+        .copied()
+        .fold(top, higher);
     let top = values.iter().position(|&value| value == top).unwrap_or(0);
     // A highest node between two panels belongs to the one that holds its higher neighbour.
     let leans_back = top + 1 == values.len() || top > 0 && values[top - 1] > values[top + 1];
@@ -85,8 +106,8 @@ pub struct BandMeter<'a> {
     spectrogram: &'a Spectrogram,
     bands: Vec<Band>,
     /// For a model, what resolves its spectrum and sets the level.
-leveller: Option<Leveller>,
-scratch: Vec<f64>,
+    leveller: Option<Leveller>,
+    scratch: Vec<f64>,
     results: Vec<BandPower>,
 }
 
@@ -110,10 +131,21 @@ impl Spectrogram {
         for band in bands {
             self.require_below_nyquist("a band's lower edge", band.low)?;
             self.require_below_nyquist("a band's upper edge", band.high)?;
-            require(band.low < band.high.min(self.fs() / 2.0) * (1.0 - 1e-9), "a band's lower edge", band.low, "below its upper edge")?;
+            require(
+                band.low < band.high.min(self.fs() / 2.0) * (1.0 - 1e-9),
+                "a band's lower edge",
+                band.low,
+                "below its upper edge",
+            )?;
         }
         let leveller = self.model().map(|(evolution, _)| Leveller::new(evolution.fs, bands));
-Ok(BandMeter { spectrogram: self, bands: bands.to_vec(), leveller, scratch: Vec::new(), results: Vec::new() })
+        Ok(BandMeter {
+            spectrogram: self,
+            bands: bands.to_vec(),
+            leveller,
+            scratch: Vec::new(),
+            results: Vec::new(),
+        })
     }
 }
 
@@ -127,14 +159,26 @@ impl BandMeter<'_> {
         match (&self.spectrogram.0, &mut self.leveller) {
             (Kind::Model(..), None) => unreachable!("a model's meter has a leveller"),
             (Kind::Model(evolution, scale), Some(leveller)) => {
-                let (factor, nodes) = (leveller.load(evolution, row, *scale, true).factor, &leveller.mesh.nodes);
+                let (factor, nodes) =
+                    (leveller.load(evolution, row, *scale, true).factor, &leveller.mesh.nodes);
                 let spans = self.bands.iter().map(|&band| nodes.of(band));
-                self.results.extend(spans.map(|span| summarise(&nodes.frequencies[span.clone()], &leveller.shapes[span], factor, &mut self.scratch)));
+                self.results.extend(spans.map(|span| {
+                    summarise(
+                        &nodes.frequencies[span.clone()],
+                        &leveller.shapes[span],
+                        factor,
+                        &mut self.scratch,
+                    )
+                }));
             }
             (Kind::Sampled { spacing, densities, .. }, _) => {
                 for band in &self.bands {
-                    let frequencies = Nodes::between(&[band.low, band.high], spacing / 2.0).frequencies;
-                    let values: Vec<f64> = frequencies.iter().map(|frequency| interpolate(densities.row(row), frequency / spacing)).collect();
+                    let frequencies =
+                        Nodes::between(&[band.low, band.high], spacing / 2.0).frequencies;
+                    let values: Vec<f64> = frequencies
+                        .iter()
+                        .map(|frequency| interpolate(densities.row(row), frequency / spacing))
+                        .collect();
                     self.results.push(summarise(&frequencies, &values, 1.0, &mut self.scratch));
                 }
             }

@@ -18,9 +18,9 @@ impl Spectrogram {
     /// A reader of the density at the given frequencies.
     pub fn density_meter(&self, frequencies: &[f64]) -> Result<DensityMeter<'_>> {
         frequencies.iter().try_for_each(|&f| self.require_below_nyquist("a frequency", f))?;
-        let tables = self
-            .model()
-            .map(|(evolution, _)| (Phasors::new(frequencies, evolution.fs), Leveller::new(evolution.fs, &[])));
+        let tables = self.model().map(|(evolution, _)| {
+            (Phasors::new(frequencies, evolution.fs), Leveller::new(evolution.fs, &[]))
+        });
         Ok(DensityMeter {
             spectrogram: self,
             frequencies: frequencies.to_vec(),
@@ -40,7 +40,9 @@ impl DensityMeter<'_> {
             (Kind::Model(evolution, scale), Some((grid, leveller))) => {
                 let level = leveller.load(evolution, row, *scale, false);
                 leveller.model.reciprocals(grid, &mut self.densities);
-                self.densities.iter_mut().for_each(|density| *density = level.factor / (*density + level.offset));
+                self.densities
+                    .iter_mut()
+                    .for_each(|density| *density = level.factor / (*density + level.offset));
             }
             (Kind::Sampled { spacing, densities, .. }, _) => {
                 self.densities.clear();

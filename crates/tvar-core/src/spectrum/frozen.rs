@@ -86,19 +86,31 @@ impl Phasors {
 
 /// |Σ cₖ z⁻ᵏ|² by Goertzel's recursion.
 #[inline(always)]
-fn squared_magnitudes<S: Simd>(simd: S, coefficients: &[f64], cosines: &[[f64; 8]], sines: &[[f64; 8]]) -> [Eight<S>; CHUNK / 8] {
+fn squared_magnitudes<S: Simd>(
+    simd: S,
+    coefficients: &[f64],
+    cosines: &[[f64; 8]],
+    sines: &[[f64; 8]],
+) -> [Eight<S>; CHUNK / 8] {
     let zero = Eight::splat(simd, 0.0);
-    let (mut twice_cosines, mut last, mut before) = ([zero; CHUNK / 8], [zero; CHUNK / 8], [zero; CHUNK / 8]);
+    let (mut twice_cosines, mut last, mut before) =
+        ([zero; CHUNK / 8], [zero; CHUNK / 8], [zero; CHUNK / 8]);
     for k in 0..CHUNK / 8 {
         twice_cosines[k] = Eight::new(simd, cosines[k]) * Eight::splat(simd, 2.0);
     }
     for &coefficient in coefficients {
         for k in 0..CHUNK / 8 {
-            (last[k], before[k]) = (twice_cosines[k].mul_add(last[k], Eight::splat(simd, coefficient) - before[k]), last[k]);
+            (last[k], before[k]) = (
+                twice_cosines[k].mul_add(last[k], Eight::splat(simd, coefficient) - before[k]),
+                last[k],
+            );
         }
     }
     for k in 0..CHUNK / 8 {
-        let (real, imaginary) = (last[k] - Eight::new(simd, cosines[k]) * before[k], Eight::new(simd, sines[k]) * before[k]);
+        let (real, imaginary) = (
+            last[k] - Eight::new(simd, cosines[k]) * before[k],
+            Eight::new(simd, sines[k]) * before[k],
+        );
         last[k] = real.mul_add(real, imaginary.mul_add(imaginary, Eight::splat(simd, TINY)));
     }
     last

@@ -35,14 +35,30 @@ pub(super) struct Leveller {
 
 impl Leveller {
     pub fn new(fs: f64, bands: &[Band]) -> Self {
-        Self { model: Frozen::default(), mesh: Mesh::new(fs, bands), weights: Vec::new(), shapes: Vec::new() }
+        Self {
+            model: Frozen::default(),
+            mesh: Mesh::new(fs, bands),
+            weights: Vec::new(),
+            shapes: Vec::new(),
+        }
     }
 
     /// Loads a row. With `resolve`, the mesh and the shapes are set whatever the scale.
-    pub fn load(&mut self, evolution: &Evolution, row: usize, scale: Scale, resolve: bool) -> Level {
+    pub fn load(
+        &mut self,
+        evolution: &Evolution,
+        row: usize,
+        scale: Scale,
+        resolve: bool,
+    ) -> Level {
         self.model.load(evolution, row, scale);
-        let own = if scale == Scale::Transfer { 1.0 } else { 2.0 * evolution.variance[row] / evolution.fs };
-        let power = Some(evolution.power[row]).filter(|power| scale == Scale::Power && !power.is_nan());
+        let own = if scale == Scale::Transfer {
+            1.0
+        } else {
+            2.0 * evolution.variance[row] / evolution.fs
+        };
+        let power =
+            Some(evolution.power[row]).filter(|power| scale == Scale::Power && !power.is_nan());
         if power.is_none() && !resolve {
             return Level { factor: own, offset: 0.0 };
         }
@@ -51,7 +67,13 @@ impl Leveller {
         nodes.weights(16, &mut self.weights);
         nodes.values.resize(self.weights.len(), nodes.values[0]);
         self.shapes.resize(self.weights.len(), 0.0);
-        let (offset, area) = flatten(&nodes.values, &self.weights, &mut self.shapes, power.map_or(f64::NAN, |power| power / own), evolution.fs / 2.0);
+        let (offset, area) = flatten(
+            &nodes.values,
+            &self.weights,
+            &mut self.shapes,
+            power.map_or(f64::NAN, |power| power / own),
+            evolution.fs / 2.0,
+        );
         Level { factor: power.map_or(own, |power| power / area), offset }
     }
 }

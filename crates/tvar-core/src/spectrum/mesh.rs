@@ -35,7 +35,11 @@ impl Nodes {
 
     /// The nodes of a band whose edges are among them.
     pub fn of(&self, band: Band) -> std::ops::RangeInclusive<usize> {
-        let index = |edge: f64| self.frequencies.partition_point(|&frequency| frequency < edge).min(self.frequencies.len() - 1);
+        let index = |edge: f64| {
+            self.frequencies
+                .partition_point(|&frequency| frequency < edge)
+                .min(self.frequencies.len() - 1)
+        };
         index(band.low)..=index(band.high)
     }
 
@@ -45,11 +49,18 @@ impl Nodes {
         weights.clear();
         weights.resize(f.len().next_multiple_of(multiple), 0.0);
         // An even node has a third of the distance between its neighbours, and an odd one twice that.
-        for ((pair, before), after) in weights[1..].as_chunks_mut::<2>().0.iter_mut().zip(f.as_chunks::<2>().0).zip(f[2..].as_chunks::<2>().0) {
-*pair = [(after[0] - before[0]) * (2.0 / 3.0), (after[1] - before[1]) * (1.0 / 3.0)];
-}
-weights[f.len() - 2] = (f[f.len() - 1] - f[f.len() - 3]) * (2.0 / 3.0);
-(weights[0], weights[f.len() - 1]) = ((f[1] - f[0]) / 3.0, (f[f.len() - 1] - f[f.len() - 2]) / 3.0);
+        for ((pair, before), after) in weights[1..]
+            .as_chunks_mut::<2>()
+            .0
+            .iter_mut()
+            .zip(f.as_chunks::<2>().0)
+            .zip(f[2..].as_chunks::<2>().0)
+        {
+            *pair = [(after[0] - before[0]) * (2.0 / 3.0), (after[1] - before[1]) * (1.0 / 3.0)];
+        }
+        weights[f.len() - 2] = (f[f.len() - 1] - f[f.len() - 3]) * (2.0 / 3.0);
+        (weights[0], weights[f.len() - 1]) =
+            ((f[1] - f[0]) / 3.0, (f[f.len() - 1] - f[f.len() - 2]) / 3.0);
     }
 }
 
@@ -89,12 +100,24 @@ pub(super) struct Mesh {
 impl Mesh {
     /// A mesh from 0 to the Nyquist frequency, with panels that end at the edges of `bands`.
     pub fn new(fs: f64, bands: &[Band]) -> Self {
-        let mut edges: Vec<f64> = bands.iter().flat_map(|band| [band.low, band.high.min(fs / 2.0)]).chain([0.0, fs / 2.0]).collect();
+        let mut edges: Vec<f64> = bands
+            .iter()
+            .flat_map(|band| [band.low, band.high.min(fs / 2.0)])
+            .chain([0.0, fs / 2.0])
+            .collect();
         edges.sort_by(f64::total_cmp);
         edges.dedup();
         let coarse = Nodes::between(&edges, fs / 4.0 / PANELS);
         let coarse_points = Phasors::new(&coarse.frequencies, fs);
-        Self { coarse, coarse_points, nodes: Nodes::default(), waiting: Default::default(), new_points: Phasors::default(), new_values: Vec::new(), added: Vec::new() }
+        Self {
+            coarse,
+            coarse_points,
+            nodes: Nodes::default(),
+            waiting: Default::default(),
+            new_points: Phasors::default(),
+            new_values: Vec::new(),
+            added: Vec::new(),
+        }
     }
 
     /// Sets `nodes` to frequencies that resolve `model`, with its reciprocal at each.
@@ -104,7 +127,12 @@ impl Mesh {
         waiting.clear();
         for_each_bend(&coarse.values, &mut |k| {
             let (start, end) = (coarse.frequencies[k], coarse.frequencies[k + 2]);
-            waiting.push(Panel { start, width: end - start, values: [0, 1, 2].map(|j| coarse.values[k + j]), points: [0, 1, 2].map(|j| coarse_points.get(k + j)) });
+            waiting.push(Panel {
+                start,
+                width: end - start,
+                values: [0, 1, 2].map(|j| coarse.values[k + j]),
+                points: [0, 1, 2].map(|j| coarse_points.get(k + j)),
+            });
         });
         added.clear();
         // All panels of one depth are halved together, so that their new nodes share vectors.
@@ -112,15 +140,25 @@ impl Mesh {
             if waiting.is_empty() || added.len() > MOST_NODES {
                 break;
             }
-            self.new_points.set(waiting.iter().flat_map(|Panel { points: [a, b, c], .. }| [bisect(*a, *b), bisect(*b, *c)]));
+            self.new_points.set(
+                waiting
+                    .iter()
+                    .flat_map(|Panel { points: [a, b, c], .. }| [bisect(*a, *b), bisect(*b, *c)]),
+            );
             model.reciprocals(&self.new_points, &mut self.new_values);
             next.clear();
             for (k, &middle) in self.new_values.iter().enumerate() {
                 let (Panel { start, width, values, points }, half) = (&waiting[k / 2], k % 2);
-                let (start, values) = (start + 0.5 * width * half as f64, [values[half], middle, values[half + 1]]);
+                let (start, values) =
+                    (start + 0.5 * width * half as f64, [values[half], middle, values[half + 1]]);
                 added.push((start + 0.25 * width, middle));
                 if bends(values) {
-                    next.push(Panel { start, width: 0.5 * width, values, points: [points[half], self.new_points.get(k), points[half + 1]] });
+                    next.push(Panel {
+                        start,
+                        width: 0.5 * width,
+                        values,
+                        points: [points[half], self.new_points.get(k), points[half + 1]],
+                    });
                 }
             }
             std::mem::swap(waiting, next);
@@ -131,8 +169,16 @@ impl Mesh {
         frequencies.clear();
         values.clear();
         for &(frequency, value) in added.iter().chain(&[(f64::INFINITY, 0.0)]) {
-            let near = coarse.frequencies[done..].iter().take(3).take_while(|&&coarse| coarse < frequency).count();
-            let before = if near < 3 { done + near } else { coarse.frequencies.partition_point(|&coarse| coarse < frequency) };
+            let near = coarse.frequencies[done..]
+                .iter()
+                .take(3)
+                .take_while(|&&coarse| coarse < frequency)
+                .count();
+            let before = if near < 3 {
+                done + near
+            } else {
+                coarse.frequencies.partition_point(|&coarse| coarse < frequency)
+            };
             if before > done {
                 frequencies.extend_from_slice(&coarse.frequencies[done..before]);
                 values.extend_from_slice(&coarse.values[done..before]);

@@ -15,6 +15,11 @@ use crate::table::unescape;
 
 /// Lines from which the layout is inferred.
 const SAMPLE: usize = 400;
+/// A row that starts with one of these is data, not a comment.
+const SPREADSHEET_ERRORS: [&str; 10] = [
+    "#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!",
+    "#ERROR!",
+];
 
 pub(crate) struct Grid<'a> {
     pub source: &'a Source,
@@ -33,7 +38,8 @@ pub(crate) struct Grid<'a> {
 
 fn is_comment(line: &str) -> bool {
     let line = line.trim_start().trim_start_matches('"');
-    line.starts_with(['#', '%']) && !line.starts_with("#N/A") || line.starts_with("//")
+    let is_a_cell = SPREADSHEET_ERRORS.iter().any(|error| line.starts_with(error));
+    line.starts_with(['#', '%']) && !is_a_cell || line.starts_with("//") || line.starts_with("```")
 }
 
 fn holds_nothing(line: &str) -> bool {
@@ -185,6 +191,13 @@ pub(crate) fn filled(cells: &[impl AsRef<str>]) -> usize {
     cells.iter().rposition(|cell| !cell.as_ref().is_empty()).map_or(0, |last| last + 1)
 }
 
+/// Whether a row has a dash for each of several columns, as a row of units that gives none.
+fn is_dashes(cells: &[Cow<str>]) -> bool {
+    cells.len() > 1
+        && cells.contains(&Cow::Borrowed("-"))
+        && cells.iter().all(|cell| matches!(cell.as_ref(), "" | "-"))
+}
+
 /// Names in the last comment above the data, as NumPy's `savetxt` writes them.
 fn commented_header(preamble: &[String], dialect: Dialect, width: usize) -> Option<Vec<String>> {
     let comment = preamble.iter().rfind(|line| !holds_nothing(line))?.trim().strip_prefix('#')?;
@@ -242,6 +255,7 @@ impl Layout {
             || texts == 0
                 && cells.len() == self.cells
                 && filled(cells) > 0
+                && !is_dashes(cells)
                 && values.len() == cells.len()
     }
 
@@ -268,7 +282,7 @@ impl Layout {
         let is_unit =
             |cell: &&Cow<str>| names::as_unit(cell).is_some() || cell.starts_with(['(', '[']);
         let given = cells.iter().filter(|cell| !matches!(cell.as_ref(), "" | "-"));
-        2 * given.clone().filter(is_unit).count() > given.count()
+        is_dashes(cells) || 2 * given.clone().filter(is_unit).count() > given.count()
     }
 
     /// Whether a row's numbers count 0, 1, 2… or 1, 2, 3…, as numbered columns do.
