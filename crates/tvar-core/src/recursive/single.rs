@@ -108,6 +108,19 @@ fn times<S: Simd, const W: usize>(
     plus(simd, plus(simd, sums[0], 1.0, &sums[1]), 1.0, &plus(simd, sums[2], 1.0, &sums[3]))
 }
 
+/// Appends the first `n` elements of each vector.
+#[inline(always)]
+fn append<const W: usize>(values: &mut Vec<f64>, vectors: &[Padded<W>], n: usize) {
+    if n == 8 * W {
+        return values.extend_from_slice(vectors.as_flattened().as_flattened());
+    }
+    for vector in vectors {
+        // Writing a whole vector and cutting off the padding is faster than a short copy.
+        values.extend_from_slice(vector.as_flattened());
+        values.truncate(values.len() - (8 * W - n));
+    }
+}
+
 #[inline(always)]
 fn smooth<S: Simd, const W: usize>(simd: S, track: &Track) -> Pass {
     let (n, dynamics, span) = (track.regressors.width(), track.dynamics, track.span.clone());
@@ -130,39 +143,46 @@ fn smooth<S: Simd, const W: usize>(simd: S, track: &Track) -> Pass {
         ..Pass::default()
     };
     let mut block = [[[0.0; 8]; W]; BLOCK];
+    let (mut gains, mut innovations, mut noise_shares) = (block, [0.0; BLOCK], [0.0; BLOCK]);
 
     for first in span.clone().step_by(BLOCK) {
-        let block = &mut block[..BLOCK.min(span.end - first)];
-        lay_out(simd, track, first, block);
-        for ((phi, &weight), &x) in
-            block.iter().zip(&track.weights[first..]).zip(&track.regressors.output[first..])
-        {
-            let spread = times(simd, &covariance, phi);
+        let len = BLOCK.min(span.end - first);
+        lay_out(simd, track, first, &mut block[..len]);
+        let (weights, output) =
+            (&track.weights[first..][..len], &track.regressors.output[first..][..len]);
+        let mut spread = times(simd, &covariance, &block[0]);
+        let mut leverage = dot(simd, &block[0], &spread);
+        // This loop calls nothing, so P stays in registers.
+        for k in 0..len {
+            let next = &block[(k + 1) % BLOCK];
+            noise_shares[k] = 1.0 / (1.0 + weights[k] * leverage);
+            let precision = weights[k] * noise_shares[k];
+            innovations[k] =
+                if weights[k] > 0.0 { output[k] - dot(simd, &block[k], &theta) } else { 0.0 };
+            gains[k] = plus(simd, [[0.0; 8]; W], precision, &spread);
+            theta = plus(simd, theta, innovations[k], &gains[k]);
+
+            // The next Pφ and φᵀPφ come from P + Q and a correction, so they need not wait for
+            // the division above.
+            for j in 0..8 * W {
+                covariance[j / 8][j % 8] =
+                    plus(simd, covariance[j / 8][j % 8], 1.0, &noise[j / 8][j % 8]);
+            }
+            let (uncorrected, overlap) = (times(simd, &covariance, next), dot(simd, next, &spread));
             // Broadcasting an element from memory is cheaper than shuffling it out of a register.
             let stored = spread;
             let elements = std::hint::black_box(&stored);
-            let innovation = if weight > 0.0 { x - dot(simd, phi, &theta) } else { 0.0 };
-            let noise_share = 1.0 / (1.0 + weight * dot(simd, phi, &spread));
-            let precision = weight * noise_share;
             for j in 0..8 * W {
                 // The product of the two spreads comes first, so that P stays exactly symmetric.
                 let outer = plus(simd, [[0.0; 8]; W], elements[j / 8][j % 8], &spread);
-                for w in 0..W {
-                    let predicted = Eight::new(simd, covariance[j / 8][j % 8][w])
-                        + Eight::new(simd, noise[j / 8][j % 8][w]);
-                    covariance[j / 8][j % 8][w] = Eight::new(simd, outer[w])
-                        .mul_add(Eight::splat(simd, -precision), predicted)
-                        .values;
-                }
+                covariance[j / 8][j % 8] = plus(simd, covariance[j / 8][j % 8], -precision, &outer);
             }
-            let gain = plus(simd, [[0.0; 8]; W], precision, &spread);
-            theta = plus(simd, theta, innovation, &gain);
-            // Whole vectors are written and the padding cut off, which is faster than a short copy.
-            pass.states.extend_from_slice(gain.as_flattened());
-            pass.states.truncate(pass.states.len() - (8 * W - n));
-            pass.innovations.push(innovation);
-            pass.noise_shares.push(noise_share);
+            leverage = dot(simd, next, &uncorrected) - precision * (overlap * overlap);
+            spread = plus(simd, uncorrected, -precision * overlap, &spread);
         }
+        append(&mut pass.states, &gains[..len], n);
+        pass.innovations.extend_from_slice(&innovations[..len]);
+        pass.noise_shares.extend_from_slice(&noise_shares[..len]);
     }
 
     // The padding of r stays zero, so whatever follows a gain in memory does not count.
@@ -190,8 +210,13 @@ fn smooth<S: Simd, const W: usize>(simd: S, track: &Track) -> Pass {
                 None => plus(simd, theta, -1.0, &times(simd, &noise, &r)),
             };
         }
-        for (slots, state) in pass.states[offset * n..].chunks_exact_mut(n).zip(&smoothed[..len]) {
-            slots.copy_from_slice(&state.as_flattened()[..n]);
+        let states = &mut pass.states[offset * n..][..len * n];
+        if n == 8 * W {
+            states.copy_from_slice(smoothed[..len].as_flattened().as_flattened());
+        } else {
+            for (slots, state) in states.chunks_exact_mut(n).zip(&smoothed) {
+                slots.copy_from_slice(&state.as_flattened()[..n]);
+            }
         }
     }
     pass.states.truncate(span.len() * n);
