@@ -6,6 +6,7 @@
 //! on the signal's units.
 
 mod adaptive;
+mod interleaved;
 mod lanes;
 mod plan;
 mod rls;

@@ -109,7 +109,12 @@ fn dots<S: pulp::Simd, const N: usize>(
             sums[k] = Eight::new(simd, chunk).mul_add(Eight::new(simd, windows[k][at]), sums[k]);
         }
     }
-    sums.map(Eight::sum)
+    // `map` would not be inlined, and would lose the instruction set.
+    let mut totals = [0.0; N];
+    for k in 0..N {
+        totals[k] = sums[k].sum();
+    }
+    totals
 }
 
 /// The signal at any index, reflected through its end points so that value and slope run on.
