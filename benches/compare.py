@@ -26,7 +26,9 @@ CORES = 2
 BANDS = ("--bands", "alpha,beta", "--step", 0.25)
 
 
-def versus(work: str, ours: float, peer: str, theirs: float, unit: str) -> tuple[str, str, str, str]:
+def versus(
+    work: str, ours: float, peer: str, theirs: float, unit: str
+) -> tuple[str, str, str, str]:
     """Return a row with the ratio of the peer's cost to ours."""
     return work, f"{ours:.3g} {unit}", f"{peer}: {theirs:.4g} {unit}", f"{theirs / ours:.1f}"
 
@@ -63,7 +65,9 @@ def smoother() -> Rows:
 def pipeline() -> Rows:
     """From an EDF of 64 channels and one hour to band power, as whole processes."""
     edf, table = recording(64, 3600, 256), WORK / "bands.csv"
-    one, two = (process(TVAR, "-q", "spectrum", edf, *BANDS, "-j", j, "-o", table) for j in (1, CORES))
+    one, two = (
+        process(TVAR, "-q", "spectrum", edf, *BANDS, "-j", j, "-o", table) for j in (1, CORES)
+    )
     script = ROOT / "benches" / "mne_band_power.py"
     peer = process(sys.executable, script, edf, table, CORES, runs=2)
     work = "EDF of 64 channels, 1 h, 256 Hz to band power, two cores"
@@ -158,13 +162,32 @@ def growth() -> Rows:
     rat = (ROOT / "crates/tvar-core/src/simulate/specs/drowsy-rat.json").read_text()
     (WORK / "rat.json").write_text(rat.replace('"fs": 64', '"fs": 256'))
     for seconds in (2880, 28_800):
-        flags = ("--duration", seconds, "--truth", WORK / "truth.csv", "-o", WORK / "rat.edf")
-        used = process(TVAR, "-q", "simulate", "--spec", WORK / "rat.json", *flags, runs=1)
+        outputs = ("--truth", WORK / "truth.csv", "-o", WORK / "rat.edf")
+        used = process(
+            TVAR,
+            "-q",
+            "simulate",
+            "--spec",
+            WORK / "rat.json",
+            "--duration",
+            seconds,
+            *outputs,
+            runs=1,
+        )
         work = f"`simulate` with truth, {seconds / 3600:g} h at 256 Hz"
         yield work, f"{used.seconds:.3g} s, {used.megabytes:.0f} MB", "", ""
 
 
-BENCHMARKS: list[Callable[[], Rows]] = [smoother, pipeline, reading, writing, selection, transitions, granger, growth]
+BENCHMARKS: list[Callable[[], Rows]] = [
+    smoother,
+    pipeline,
+    reading,
+    writing,
+    selection,
+    transitions,
+    granger,
+    growth,
+]
 
 
 def main(names: list[str]) -> None:

@@ -39,7 +39,8 @@ fn smoother(path: &str, channels: usize, step: usize) -> Outcome<Value> {
     let samples = doubles(path)?;
     let len = samples.len() / channels;
     let rows: Vec<usize> = (0..len).step_by(step).collect();
-    let problems: Vec<_> = samples.chunks(len).map(|signal| (Series::new(signal, 64.0), &rows[..])).collect();
+    let problems: Vec<_> =
+        samples.chunks(len).map(|signal| (Series::new(signal, 64.0), &rows[..])).collect();
     let mut settings = Settings::default();
     (settings.state_noise, settings.observation_noise) = (Some(3e-4), Some(1.0));
     let (seconds, middle) = fastest(7, || {
@@ -81,7 +82,8 @@ fn transitions() -> Outcome<Value> {
 fn reading(path: &str, keep: bool) -> Outcome<Value> {
     let (seconds, channels) = fastest(5, || {
         let recording = Recording::open(Path::new(path), &ReadOptions::default())?;
-        let (all, len): (Vec<usize>, _) = ((0..recording.channels.len()).collect(), recording.channels[0].samples);
+        let (all, len): (Vec<usize>, _) =
+            ((0..recording.channels.len()).collect(), recording.channels[0].samples);
         let (piece, mut buffers) = (if keep { len } else { 2048 }, vec![Vec::new(); all.len()]);
         for first in (0..len).step_by(piece) {
             recording.read_into(&all, 0, first..first + piece, black_box(&mut buffers))?;

@@ -1,0 +1,84 @@
+# `make demo` and `make test` need only Rust and make. Other targets say what else they need.
+
+TVAR := $(CURDIR)/target/release/tvar
+VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
+HOST = $(shell rustc -vV | sed -n 's/^host: //p')
+TVAR_TEST_DATA ?= $(wildcard ../shared/data)
+FUZZ_SECONDS ?= 60
+
+.PHONY: build demo test test-lapack lint recipes reproduce bench fuzz cluster-test dist ship-test clean
+
+build:
+	cargo build --release --locked
+
+demo: build
+	mkdir -p out
+	$(TVAR) simulate --scenario alpha-blocks -o out/demo.edf
+	$(TVAR) spectrum out/demo.edf --plot out/demo.png -o out/demo.csv
+	@echo "The spectrogram is in out/demo.png."
+
+test:
+ifeq ($(TVAR_TEST_DATA),)
+	cargo test --workspace --locked
+	@echo "Left out the tests on real recordings: set TVAR_TEST_DATA to their folder."
+else
+	TVAR_TEST_DATA="$(abspath $(TVAR_TEST_DATA))" cargo test --workspace --locked -- --include-ignored
+endif
+
+# Needs the system's OpenBLAS and pkg-config.
+test-lapack:
+	cargo test -p tvar-core --lib --features lapack --locked
+
+# The targets that depend on this one need Python 3.11 or later.
+.venv/%: benches/requirements-%.txt
+	python3 -m venv .venv
+	.venv/bin/pip install --quiet -r $<
+	touch $@
+
+lint: .venv/checks
+	cargo fmt --all --check
+	rustfmt --check --edition 2024 fuzz/fuzz_targets/*.rs
+	cargo check --workspace --locked
+	cargo clippy --workspace --all-targets --locked -- -D warnings
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check benches examples
+	.venv/bin/mypy benches examples
+
+# Needs gnuplot. Also checks that MNE and pyedflib open our EDF+.
+recipes: .venv/checks
+	cargo build --locked
+	mkdir -p out/recipes
+	PATH="$(CURDIR)/target/debug:$(CURDIR)/.venv/bin:$$PATH" $(MAKE) -B -C out/recipes -f ../../examples/recipes/Makefile
+
+reproduce: build
+	mkdir -p out/reproduce
+	$(MAKE) -C out/reproduce -f ../../examples/reproduce/Makefile TVAR=$(TVAR)
+
+# Needs GNU time. BENCH names some of the benchmarks; all run by default.
+bench: build .venv/bench
+	.venv/bin/python benches/compare.py $(BENCH)
+
+# Needs a C++ compiler, for libFuzzer.
+fuzz: build
+	sh fuzz/run.sh $(TVAR) $(HOST) $(FUZZ_SECONDS)
+
+# Needs root, and Debian's slurmctld, slurmd, slurm-client and munge.
+cluster-test: build
+	PATH="$(dir $(TVAR)):$$PATH" unshare --uts sh examples/cohort/cluster-test.sh
+
+dist: NAME = tvar-$(VERSION)-$(HOST)
+dist: build
+	rm -rf dist/$(NAME)
+	mkdir -p dist/$(NAME)/bin
+	cp $(TVAR) dist/$(NAME)/bin
+	cp -r README.md LICENSE-* docs dist/$(NAME)
+	sh packaging/licences.sh > dist/$(NAME)/THIRD-PARTY-LICENSES
+	$(TVAR) completions man --out-dir dist/$(NAME)/share/man/man1
+	for shell in bash zsh fish; do $(TVAR) completions $$shell --out-dir dist/$(NAME)/share/completions || exit 1; done
+	tar -C dist -czf dist/$(NAME).tar.gz $(NAME)
+
+ship-test: dist
+	sh packaging/ship-test.sh dist/tvar-$(VERSION)-$(HOST).tar.gz $(VERSION)
+
+clean:
+	rm -rf out dist .venv target fuzz/target
