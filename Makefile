@@ -27,7 +27,7 @@ endif
 
 # Needs the system's OpenBLAS and pkg-config.
 test-lapack:
-	cargo test -p tvar-core --lib --features lapack --locked
+	cargo test --workspace --lib --features lapack --locked
 
 # The targets that depend on this one need Python 3.11 or later.
 .venv/%: benches/requirements-%.txt
@@ -46,7 +46,7 @@ lint: .venv/checks
 
 # Needs gnuplot. Also checks that MNE and pyedflib open our EDF+.
 recipes: .venv/checks
-	cargo build --locked
+	cargo test --workspace --locked --no-run
 	mkdir -p out/recipes
 	PATH="$(CURDIR)/target/debug:$(CURDIR)/.venv/bin:$$PATH" $(MAKE) -B -C out/recipes -f ../../examples/recipes/Makefile
 

@@ -100,6 +100,8 @@ fn remedy(error: &tvar_core::Error) -> &'static str {
         }
         TooLarge { what: "time points × frequencies", .. } => "; raise --step or --df",
         TooLarge { what: "frequencies", .. } => "; raise --df",
+        TooLarge { what: "resampled samples", .. } => "; lower --resample",
+        TooLarge { what: "samples per resampled sample", .. } => "; raise --resample or --fmax",
         _ => "",
     }
 }

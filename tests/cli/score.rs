@@ -24,5 +24,10 @@ fn a_known_offset_is_measured_and_mismatched_tables_are_refused() {
         1,
         &["times that its truth lacks"],
     );
+    shell.says(
+        "tvar export signal.csv -o signal.edf; tvar score signal.edf truth.csv",
+        1,
+        &["signal.edf", "not a table"],
+    );
     shell.says("tvar score signal.csv truth.csv", 1, &["signal.csv", "`fs`"]);
 }

@@ -31,6 +31,12 @@ pub fn read_blocks(
     wanted: impl Fn(&str) -> bool,
 ) -> Result<(Vec<String>, Vec<Block>)> {
     let source = Source::open(path)?;
+    if crate::edf::is_edf(&source)? {
+        return Err(source.error(
+            "it is a recording, not a table",
+            "give the output of `tvar smooth`, `tvar fit` or `tvar simulate --truth`",
+        ));
+    }
     let mut text = BufReader::with_capacity(1 << 16, decoder(&source)?);
     if text
         .fill_buf()
