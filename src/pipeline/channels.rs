@@ -14,6 +14,10 @@ const SAMPLES_PER_GROUP: usize = 1 << 19;
 /// A trace without its samples, and what became of it.
 type Outcome<T> = (Trace, Result<T>);
 
+fn no_samples(name: &str) -> Error {
+    Error::Failed(format!("{name}: it has no samples between --start and --end; widen them"))
+}
+
 impl Loader<'_> {
     /// Runs `analyse` on groups of traces, on any thread, and `emit` on each result, in order.
     /// `analyse` returns one result per trace. `emit` gets the trace without its samples.
@@ -79,15 +83,10 @@ impl Loader<'_> {
             Ok(())
         })?;
         if done == 0 {
-            let nothing = || {
-                Error::Failed(format!(
-                    "{}: it has no samples between --start and --end; widen them",
-                    job.name
-                ))
-            };
-            return Err(skipped.into_iter().next().map_or_else(nothing, |(trace, error)| {
-                error.within(format!("{}: {}", job.name, trace.label))
-            }));
+            return Err(skipped.into_iter().next().map_or_else(
+                || no_samples(&job.name),
+                |(trace, error)| error.within(format!("{}: {}", job.name, trace.label)),
+            ));
         }
         for (trace, error) in skipped {
             let from = if self.recording.stretches.len() > 1 {
@@ -117,10 +116,7 @@ impl Loader<'_> {
     /// Loads every selected channel at one rate: for each stretch, traces of one length.
     pub fn load_all(&self, job: &mut Job) -> Result<Vec<Vec<Trace>>> {
         let mut stretches: Vec<Vec<Trace>> = self.spans().map(|_| Vec::new()).collect();
-        let mut failure = Error::Failed(format!(
-            "{}: it has no samples between --start and --end; widen them",
-            job.name
-        ));
+        let mut failure = no_samples(&job.name);
         parallel::in_order(
             self.derivations.len(),
             |k| (&self.derivations[k].label, self.load(&self.derivations[k])),
