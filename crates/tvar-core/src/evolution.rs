@@ -74,18 +74,28 @@ impl Evolution {
         self.terms.iter().filter_map(|term| term.lag_of(source)).max().unwrap_or(0)
     }
 
-    /// The coefficients of `source` at lags 1, 2, … in one row; 0 for a lag that has no term.
-    pub(crate) fn lag_coefficients(&self, source: Source, row: usize, out: &mut Vec<f64>) {
-        out.clear();
-        for (term, &value) in self.terms.iter().zip(self.coefficients.row(row)) {
-            match term.lag_of(source).filter(|_| value != 0.0) {
-                Some(lag) if lag == out.len() + 1 => out.push(value),
-                Some(lag @ 1..) => {
-                    out.resize(out.len().max(lag), 0.0);
-                    out[lag - 1] = value;
-                }
-                _ => {}
+    /// Where the linear terms in `source` are.
+    pub(crate) fn lags(&self, source: Source) -> Lags {
+        let mut columns = vec![None; self.order(source)];
+        for (column, term) in self.terms.iter().enumerate() {
+            if let Some(lag @ 1..) = term.lag_of(source) {
+                columns[lag - 1] = Some(column);
             }
+        }
+        Lags(columns)
+    }
+}
+
+/// The columns of an evolution that hold one source's lags 1, 2, ….
+pub(crate) struct Lags(Vec<Option<usize>>);
+
+impl Lags {
+    /// Appends one row's coefficients, up to the last that is not 0. A lag without a term has 0.
+    pub fn append(&self, evolution: &Evolution, row: usize, out: &mut Vec<f64>) {
+        let (row, start) = (evolution.coefficients.row(row), out.len());
+        out.extend(self.0.iter().map(|column| column.map_or(0.0, |column| row[column])));
+        while out.len() > start && out.last() == Some(&0.0) {
+            out.pop();
         }
     }
 }

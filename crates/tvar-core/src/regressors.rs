@@ -6,6 +6,7 @@ use ndarray::Array2;
 
 use crate::error::{Error, Result, require, require_at_most, require_positive, require_samples};
 use crate::limits::{MAX_ORDER, MAX_TERMS};
+use crate::simd::has_nan;
 use crate::term::{Source, Term};
 
 /// A signal to model, with its exogenous input if it has one.
@@ -221,10 +222,7 @@ impl<'a> Regressors<'a> {
     pub(crate) fn presence_from_start(&self) -> Vec<f64> {
         let mut weights = vec![1.0; self.len()];
         let reach = self.max_lag() + 1;
-        for signal in self.inputs.iter().chain([&self.output]) {
-            if !signal.iter().fold(false, |any, value| any | value.is_nan()) {
-                continue;
-            }
+        for signal in self.inputs.iter().chain([&self.output]).filter(|signal| has_nan(signal)) {
             for t in (0..signal.len()).filter(|&t| signal[t].is_nan()) {
                 weights[t..(t + reach).min(signal.len())].fill(0.0);
             }

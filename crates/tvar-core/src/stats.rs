@@ -7,8 +7,14 @@ use statrs::function::gamma::gamma_ur;
 /// The mean, or NaN when no value is present.
 pub(crate) fn mean(values: &[f64]) -> f64 {
     let (chunks, tail) = values.as_chunks::<8>();
-    let partial =
-        chunks.iter().fold([0.0; 8], |sums, chunk| std::array::from_fn(|k| sums[k] + chunk[k]));
+    let partial = crate::simd::vectorised(
+        #[inline(always)]
+        || {
+            let mut sums = [0.0; 8];
+            chunks.iter().for_each(|chunk| (0..8).for_each(|k| sums[k] += chunk[k]));
+            sums
+        },
+    );
     let total: f64 = partial.iter().chain(tail).sum();
     if total.is_nan() { mean_of(values.iter().copied()) } else { total / values.len() as f64 }
 }

@@ -62,11 +62,12 @@ impl Validation {
         let standardised: Vec<f64> =
             residuals.iter().zip(level).map(|(e, v)| e / v.sqrt()).collect();
 
-        let (mut a, mut scratch) = (Vec::new(), Vec::new());
+        let (lags, mut a, mut scratch) = (evolution.lags(Source::Output), Vec::new(), Vec::new());
         let checked = (0..evolution.len()).step_by(evolution.len().div_ceil(20_000).max(1));
         let total = checked.len().max(1);
         let unstable = checked.filter(|&row| {
-            evolution.lag_coefficients(Source::Output, row, &mut a);
+            a.clear();
+            lags.append(evolution, row, &mut a);
             variance_gain(&a, &mut scratch).is_none()
         });
         Self {

@@ -1,14 +1,18 @@
 //! Laying several tracks side by side, one in each lane of a SIMD vector.
 
+use std::borrow::Cow;
+
 use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::state_space::Track;
-use crate::simd::Aligned;
+use crate::simd::{Aligned, has_nan};
 use crate::term::{Source, Term};
 
 /// Samples between saved filter states. The smoother recomputes one block at a time on its way back,
 /// which bounds its memory and keeps the work in cache.
 pub(super) const BLOCK: usize = 512;
+/// Vectors that stay in the nearest cache while each of their lanes is visited in turn.
+pub(super) const TILE: usize = 32;
 
 /// One block of every track's signals, interleaved so that a sample of all tracks is one vector.
 pub(super) struct Interleaved<'a, V> {
@@ -50,43 +54,52 @@ impl<'a, V: bytemuck::Pod> Interleaved<'a, V> {
     /// Loads the block that starts `first` samples into each track. A track that has ended goes on
     /// with missing observations, which change nothing.
     pub fn load(&mut self, first: usize) {
-        if first < self.history || self.tracks.iter().any(|track| first + BLOCK > track.span.len())
-        {
+        if self.tracks.iter().any(|track| first + BLOCK > track.span.len()) {
             self.values.fill(V::zeroed());
             self.weights.fill(V::zeroed());
         }
-        for (lane, track) in
-            self.tracks.iter().enumerate().filter(|(_, track)| first < track.span.len())
+        let spans = self.tracks.iter().map(|track| {
+            let start = (track.span.start + first).min(track.span.end);
+            (*track, start..(start + BLOCK).min(track.span.end))
+        });
+        let weights = spans.clone().map(|(track, span)| Cow::from(&track.weights[span]));
+        interleave(&mut self.weights, &weights.collect::<Vec<_>>());
+        for (signal, values) in
+            self.signals.iter().zip(self.values.chunks_mut(self.history + BLOCK))
         {
-            let start = track.span.start + first;
-            let end = (start + BLOCK).min(track.span.end);
-            scatter(&mut self.weights, lane, track.weights[start..end].iter().copied());
-            let earliest = start.saturating_sub(self.history);
-            for (signal, values) in
-                self.signals.iter().zip(self.values.chunks_mut(self.history + BLOCK))
-            {
-                let values = &mut values[self.history - (start - earliest)..];
-                match *signal.factors() {
-                    [(source, _)] => scatter(
-                        values,
-                        lane,
-                        track.regressors.signal(source)[earliest..end].iter().copied(),
-                    ),
-                    _ => scatter(
-                        values,
-                        lane,
-                        (earliest..end).map(|t| track.regressors.value(signal, t)),
-                    ),
+            let lanes = spans.clone().map(|(track, span)| {
+                match (signal.factors(), span.start.checked_sub(self.history)) {
+                    _ if span.is_empty() => Cow::default(),
+                    (&[(source, _)], Some(earliest)) => {
+                        Cow::from(&track.regressors.signal(source)[earliest..span.end])
+                    }
+                    _ => (span.start..span.end + self.history)
+                        .map(|t| t.checked_sub(self.history))
+                        .map(|t| t.map_or(0.0, |t| track.regressors.value(signal, t)))
+                        .collect(),
                 }
-            }
+            });
+            interleave(values, &lanes.collect::<Vec<_>>());
         }
+    }
+}
+
+/// Puts each list of values in its lane, with zeros for the missing ones.
+fn interleave<V: bytemuck::Pod>(vectors: &mut [V], lanes: &[Cow<[f64]>]) {
+    for (tile, vectors) in vectors.chunks_mut(TILE).enumerate() {
+        for (lane, values) in lanes.iter().enumerate() {
+            scatter(vectors, lane, values.get(tile * TILE..).unwrap_or_default().iter().copied());
+        }
+    }
+    let values = cast_slice_mut::<V, f64>(vectors);
+    if has_nan(values) {
+        values.iter_mut().filter(|value| value.is_nan()).for_each(|value| *value = 0.0);
     }
 }
 
 fn scatter<V: bytemuck::Pod>(vectors: &mut [V], lane: usize, values: impl Iterator<Item = f64>) {
     for (vector, value) in vectors.iter_mut().zip(values) {
-        cast_slice_mut::<V, f64>(std::slice::from_mut(vector))[lane] =
-            if value.is_nan() { 0.0 } else { value };
+        cast_slice_mut::<V, f64>(std::slice::from_mut(vector))[lane] = value;
     }
 }
 

@@ -6,7 +6,7 @@
 
 use pulp::{Arch, Simd, WithSimd};
 
-use super::interleaved::{BLOCK, Interleaved, lane_of, pack};
+use super::interleaved::{BLOCK, Interleaved, TILE, lane_of, pack};
 use super::state_space::{Pass, Track, rows_within};
 use crate::simd::Aligned;
 
@@ -295,17 +295,10 @@ impl<const N: usize> WithSimd for Kernel<'_, N> {
                 smooth::<S, N>(simd, &mut hindsight, &mut state, &block, &wanted[..steps]);
             } else {
                 hindsight.end.copy_from_slice(&state.theta);
+                keep_innovations(&state, tracks, first, &mut passes);
             }
-            for (lane, (track, pass)) in tracks.iter().zip(&mut passes).enumerate() {
-                if !backward {
-                    keep_innovations(
-                        &state,
-                        lane,
-                        track.span.len().saturating_sub(first).min(BLOCK),
-                        pass,
-                    );
-                }
-                if keep != Keep::Nothing {
+            if keep != Keep::Nothing {
+                for (lane, (track, pass)) in tracks.iter().zip(&mut passes).enumerate() {
                     keep_states::<_, N>(&state, lane, track.rows, rows(track), pass);
                 }
             }
@@ -314,14 +307,21 @@ impl<const N: usize> WithSimd for Kernel<'_, N> {
     }
 }
 
+/// Copies each lane's innovations in the block that starts `first` samples into its track.
+#[inline(never)]
 fn keep_innovations<V: bytemuck::Pod>(
     state: &Filter<V>,
-    lane: usize,
-    steps: usize,
-    pass: &mut Pass,
+    tracks: &[&Track],
+    first: usize,
+    passes: &mut [Pass],
 ) {
-    pass.innovations.extend(lane_of(&state.innovations[..steps], lane));
-    pass.noise_shares.extend(lane_of(&state.noise_shares[..steps], lane));
+    for start in (0..BLOCK).step_by(TILE) {
+        for (lane, (track, pass)) in tracks.iter().zip(&mut *passes).enumerate() {
+            let tile = start..start + track.span.len().saturating_sub(first + start).min(TILE);
+            pass.innovations.extend(lane_of(&state.innovations[tile.clone()], lane));
+            pass.noise_shares.extend(lane_of(&state.noise_shares[tile], lane));
+        }
+    }
 }
 
 /// Copies one lane's states at those of its `rows` that lie in the block `span`.

@@ -11,6 +11,7 @@ use crate::error::{Error, Result};
 use crate::evolution::{Evolution, pick};
 use crate::regressors::Regressors;
 use crate::signal::{local_mean, local_power, variance_window};
+use crate::simd::vectorised;
 use crate::term::{Source, Term};
 use crate::{linalg, order};
 
@@ -52,11 +53,12 @@ impl<'a> Plan<'a> {
             if textbook { regressors.presence_from_start() } else { regressors.presence() };
         if let Some(variance) = settings.observation_noise {
             evolution.variance.fill(variance);
-            weights.iter_mut().for_each(|weight| *weight /= variance);
+            let precision = variance.recip();
+            weights.iter_mut().for_each(|weight| *weight *= precision);
         }
         if settings.observation_noise.is_none() || settings.robust == Some(true) {
-            let mut squares = pilot(&regressors, fs, &power, &excerpts)?;
-            squares.iter_mut().for_each(|value| *value *= *value);
+            let squares =
+                pilot(&regressors, fs, &power, &excerpts, |v, share| v * v * share.abs())?;
             let window = variance_window(fs, regressors.len());
             let mut variance = local_mean(&squares, window);
             let needed =
@@ -137,7 +139,7 @@ impl<'a> Plan<'a> {
         cover(&self.regressors, &self.weights, &self.dynamics, self.memory_in_samples(), self.rows)
     }
 
-    fn finish(self, whole: Pass) -> Result<Estimate> {
+    fn finish(self, whole: Whole) -> Result<Estimate> {
         let Self { regressors, weights, mut estimate, rows, .. } = self;
         // A breakdown spreads forward through the filter and backward through the smoother.
         let mut ends = whole
@@ -150,11 +152,8 @@ impl<'a> Plan<'a> {
                 "the Kalman filter lost precision; lower the order or the sampling rate".into(),
             ));
         }
-        let observed =
-            whole.noise_shares.iter().zip(&weights).step_by(7).filter(|(_, weight)| **weight > 0.0);
         // A smoother's leverage is half of a filter's, because it draws on twice the data.
-        estimate.parameters_per_sample =
-            0.5 * (1.0 - crate::stats::mean_of(observed.map(|(share, _)| *share)));
+        estimate.parameters_per_sample = 0.5 * (1.0 - crate::stats::mean(&whole.noise_shares));
         estimate.innovations = whole.innovations;
         blank_unobserved(&mut estimate.innovations, &weights);
         let as_array = |values| linalg::from_rows(rows.len(), regressors.width(), values);
@@ -169,7 +168,7 @@ impl<'a> Plan<'a> {
 /// Makes the final run of every plan. Short signals share vector lanes; a long one fills them with
 /// its own pieces, a few at a time.
 pub(super) fn execute(plans: Vec<Result<Plan>>, settings: &Settings) -> Vec<Result<Estimate>> {
-    let mut wholes = vec![Pass::default(); plans.len()];
+    let mut wholes = vec![Whole::default(); plans.len()];
     let mut queue = Vec::new();
     for (index, plan) in plans.iter().enumerate() {
         let Ok(plan) = plan else { continue };
@@ -185,7 +184,7 @@ pub(super) fn execute(plans: Vec<Result<Plan>>, settings: &Settings) -> Vec<Resu
         for ((index, _, kept, track), pass) in
             alike.iter().zip(state_space::run(&tracks, alike[0].1, settings.uncertainty))
         {
-            append(&mut wholes[*index], pass, kept, track);
+            wholes[*index].append(pass, kept, track);
         }
     }
     plans.into_iter().zip(wholes).map(|(plan, whole)| plan?.finish(whole)).collect()
@@ -208,49 +207,66 @@ fn cover<'a>(
         .collect()
 }
 
-/// Adds the kept part of a piece to the result for the whole signal.
-fn append(whole: &mut Pass, piece: Pass, kept: &Range<usize>, track: &Track) {
-    if kept.len() == track.regressors.len() {
-        *whole = piece;
-        return;
-    }
-    let within = kept.start - track.span.start..kept.end - track.span.start;
-    whole.states.extend(piece.states);
-    whole.deviations.extend(piece.deviations);
-    for (all, part) in
-        [(&mut whole.innovations, piece.innovations), (&mut whole.noise_shares, piece.noise_shares)]
-    {
-        all.reserve_exact(track.regressors.len() - all.len());
-        all.extend_from_slice(&part[within.clone()]);
+/// The final run's result for a whole signal.
+#[derive(Clone, Default)]
+struct Whole {
+    states: Vec<f64>,
+    deviations: Vec<f64>,
+    innovations: Vec<f64>,
+    /// R/F at a few thousand observed samples, evenly spread.
+    noise_shares: Vec<f64>,
+}
+
+impl Whole {
+    /// Adds the kept part of a piece.
+    fn append(&mut self, piece: Pass, kept: &Range<usize>, track: &Track) {
+        let (len, offset) = (track.regressors.len(), track.span.start);
+        let sampled = kept.clone().step_by((len / 2048) | 1).filter(|&t| track.weights[t] > 0.0);
+        self.noise_shares.extend(sampled.map(|t| piece.noise_shares[t - offset]));
+        if kept.len() == len {
+            (self.states, self.deviations) = (piece.states, piece.deviations);
+            self.innovations = piece.innovations;
+            return;
+        }
+        self.states.extend(piece.states);
+        self.deviations.extend(piece.deviations);
+        self.innovations.reserve_exact(len - self.innovations.len());
+        self.innovations.extend(&piece.innovations[kept.start - offset..kept.end - offset]);
     }
 }
 
 fn blank_unobserved(values: &mut [f64], weights: &[f64]) {
-    for (value, weight) in values.iter_mut().zip(weights) {
-        *value = if *weight > 0.0 { *value } else { f64::NAN };
-    }
+    let unobserved = values.iter_mut().zip(weights).filter(|(_, weight)| **weight == 0.0);
+    unobserved.for_each(|(value, _)| *value = f64::NAN);
 }
 
 /// Divides weights by a variance, which is kept above a tiny share of the signal's power.
 pub(super) fn divide_weights(weights: &mut [f64], variance: &[f64], power: &[f64]) {
     let quietest = 1e-14 * crate::stats::mean(power);
-    for ((weight, variance), power) in weights.iter_mut().zip(variance).zip(power) {
-        *weight /= variance.max(1e-10 * power).max(quietest);
-    }
+    vectorised(
+        #[inline(always)]
+        || {
+            for ((weight, variance), power) in weights.iter_mut().zip(variance).zip(power) {
+                *weight /= variance.max(1e-10 * power).max(quietest);
+            }
+        },
+    );
 }
 
-/// Innovations of a first filter run, scaled to the size of the observation noise alone. The run
-/// takes that noise as proportional to the local power.
+/// A function of each innovation and its noise share in a first filter run, which takes the
+/// observation noise as proportional to the local power. v·√share has the size of that noise alone.
 fn pilot(
     regressors: &Regressors,
     fs: f64,
     power: &[f64],
     excerpts: &[Range<usize>],
+    keep: impl Fn(f64, f64) -> f64,
 ) -> Result<Vec<f64>> {
     let mut weights = regressors.presence();
     divide_weights(&mut weights, power, power);
     let mut scale = Scale::new(regressors, &weights, excerpts)?;
-    weights.iter_mut().for_each(|weight| *weight /= scale.residual);
+    let precision = scale.residual.recip();
+    weights.iter_mut().for_each(|weight| *weight *= precision);
     scale.inverse *= scale.residual;
     let memory = pilot_memory(regressors, fs);
     let dynamics = scale.dynamics(&scale.inverse, memory, false);
@@ -263,7 +279,7 @@ fn pilot(
         for ((kept, track), pass) in group.iter().zip(state_space::run(&tracks, FILTER, false)) {
             let within = kept.start - track.span.start..kept.end - track.span.start;
             let pairs = pass.innovations[within.clone()].iter().zip(&pass.noise_shares[within]);
-            innovations.extend(pairs.map(|(v, share)| v * share.abs().sqrt()));
+            innovations.extend(pairs.map(|(&v, &share)| keep(v, share)));
         }
     }
     blank_unobserved(&mut innovations, &weights);
@@ -286,7 +302,8 @@ fn long_ar_innovations(
     let long =
         regressors.with_terms(Term::lags(Source::Output, order).chain(others.cloned()).collect());
     // The innovations are regressors here, so the first stage should add as little noise as it can.
-    let innovations = pilot(&long, (8.0 * fs).max(512.0), power, excerpts)?;
+    let innovations =
+        pilot(&long, (8.0 * fs).max(512.0), power, excerpts, |v, share| v * share.abs().sqrt())?;
     Ok(innovations.into_iter().map(|e| if e.is_nan() { 0.0 } else { e }).collect())
 }
 

@@ -1,6 +1,9 @@
 //! Local averages under a Gaussian window.
 
-use crate::simd::{dot_inline, vectorised};
+use crate::simd::{Eight, dispatched};
+
+/// Weighted sums that are computed at once.
+const TOGETHER: usize = 32;
 
 /// Standard deviation, in samples, of the window for local variances: 0.6 s, but no fewer than 16
 /// samples and no more than a sixteenth of a short signal.
@@ -30,7 +33,8 @@ fn average(values: &[f64], sigma: f64, map: impl Fn(f64) -> f64) -> Vec<f64> {
         .collect();
 
     let blocks = values.len().div_ceil(block);
-    let (mut sums, mut counts) = (vec![0.0; blocks + 2 * reach], vec![0.0; blocks + 2 * reach]);
+    let padded = blocks.next_multiple_of(TOGETHER) + 2 * reach;
+    let (mut sums, mut counts) = (vec![0.0; padded], vec![0.0; padded]);
     for (k, chunk) in values.chunks(block).enumerate() {
         let total: f64 = chunk.iter().map(|&value| map(value)).sum();
         (sums[k + reach], counts[k + reach]) = if total.is_nan() {
@@ -40,15 +44,8 @@ fn average(values: &[f64], sigma: f64, map: impl Fn(f64) -> f64) -> Vec<f64> {
             (total, chunk.len() as f64)
         };
     }
-    let mut means = vec![0.0; blocks];
-    vectorised(
-        #[inline(always)]
-        || {
-            for (k, mean) in means.iter_mut().enumerate() {
-                *mean = dot_inline(&kernel, &sums[k..]) / dot_inline(&kernel, &counts[k..]);
-            }
-        },
-    );
+    let mut means = weighted_ratios(&kernel, &sums, &counts);
+    means.truncate(blocks);
 
     // Each block's mean stands at its centre.
     let half = block / 2;
@@ -61,6 +58,27 @@ fn average(values: &[f64], sigma: f64, map: impl Fn(f64) -> f64) -> Vec<f64> {
     }
     smooth.resize(values.len(), means.last().copied().unwrap_or(f64::NAN));
     smooth
+}
+
+dispatched! {
+    /// The ratio of two sums under `kernel`, at each place where it fits.
+    fn weighted_ratios(simd, kernel: &'a [f64], sums: &'a [f64], counts: &'a [f64]) -> Vec<f64> {
+        let mut ratios = Vec::with_capacity(sums.len());
+        let span = TOGETHER + kernel.len() - 1;
+        for (sums, counts) in sums.windows(span).zip(counts.windows(span)).step_by(TOGETHER) {
+            let mut totals = [[Eight::splat(simd, 0.0); 2]; TOGETHER / 8];
+            for ((&weight, sums), counts) in kernel.iter().zip(sums.windows(TOGETHER)).zip(counts.windows(TOGETHER)) {
+                for (k, [sum, count]) in totals.iter_mut().enumerate() {
+                    *sum = Eight::new(simd, sums.as_chunks().0[k]).mul_add(Eight::splat(simd, weight), *sum);
+                    *count = Eight::new(simd, counts.as_chunks().0[k]).mul_add(Eight::splat(simd, weight), *count);
+                }
+            }
+            for [sum, count] in totals {
+                ratios.extend_from_slice(&(sum / count).values);
+            }
+        }
+        ratios
+    }
 }
 
 #[cfg(test)]

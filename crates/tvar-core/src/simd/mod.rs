@@ -64,3 +64,11 @@ pub(crate) fn add_scaled(y: &mut [f64], scale: f64, x: &[f64]) {
         *y += scale * x;
     }
 }
+
+/// Whether any value is NaN.
+pub(crate) fn has_nan(values: &[f64]) -> bool {
+    vectorised(
+        #[inline(always)]
+        || values.iter().fold(0, |any, value| any | u64::from(value.is_nan())) > 0,
+    )
+}

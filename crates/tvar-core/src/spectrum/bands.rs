@@ -106,7 +106,7 @@ pub struct BandMeter<'a> {
     spectrogram: &'a Spectrogram,
     bands: Vec<Band>,
     /// For a model, what resolves its spectrum and sets the level.
-    leveller: Option<Leveller>,
+    leveller: Option<Leveller<'a>>,
     scratch: Vec<f64>,
     results: Vec<BandPower>,
 }
@@ -138,7 +138,8 @@ impl Spectrogram {
                 "below its upper edge",
             )?;
         }
-        let leveller = self.model().map(|(evolution, _)| Leveller::new(evolution.fs, bands));
+        let leveller =
+            self.model().map(|(evolution, scale)| Leveller::new(evolution, scale, bands));
         Ok(BandMeter {
             spectrogram: self,
             bands: bands.to_vec(),
@@ -158,9 +159,8 @@ impl BandMeter<'_> {
         self.results.clear();
         match (&self.spectrogram.0, &mut self.leveller) {
             (Kind::Model(..), None) => unreachable!("a model's meter has a leveller"),
-            (Kind::Model(evolution, scale), Some(leveller)) => {
-                let (factor, nodes) =
-                    (leveller.load(evolution, row, *scale, true).factor, &leveller.mesh.nodes);
+            (Kind::Model(..), Some(leveller)) => {
+                let (factor, nodes) = (leveller.load(row, true).factor, &leveller.mesh.nodes);
                 let spans = self.bands.iter().map(|&band| nodes.of(band));
                 self.results.extend(spans.map(|span| {
                     summarise(

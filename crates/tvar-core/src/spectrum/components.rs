@@ -32,8 +32,8 @@ pub struct Component {
 /// # Panics
 /// If `row` is out of range.
 pub fn components(evolution: &Evolution, row: usize, scale: Scale) -> Vec<Component> {
-    let mut model = Frozen::default();
-    model.load(evolution, row, scale);
+    let mut model = Frozen::new(evolution, scale);
+    model.load(row);
     let mut roots = poles(&model.ar);
     let mut gain = 1.0;
     for root in roots.iter_mut().filter(|root| root.norm_sqr() > 1.0) {
@@ -59,8 +59,8 @@ pub fn components(evolution: &Evolution, row: usize, scale: Scale) -> Vec<Compon
             let real = is_real(roots[k]);
             let angle = if real { PI * f64::from(roots[k].re < 0.0) } else { roots[k].arg() };
             Component {
-                frequency: angle * model.fs / TAU,
-                bandwidth: -roots[k].norm().ln() * model.fs / PI,
+                frequency: angle * evolution.fs / TAU,
+                bandwidth: -roots[k].norm().ln() * evolution.fs / PI,
                 power: if real { residue(k) } else { 2.0 * residue(k) },
             }
         })
@@ -71,7 +71,7 @@ pub fn components(evolution: &Evolution, row: usize, scale: Scale) -> Vec<Compon
             let variance = if model.numerator.len() == 1 {
                 found.iter().map(|component| component.power).sum()
             } else {
-                Mesh::new(model.fs, &[]).integrate(&model) * 2.0 / model.fs
+                Mesh::new(evolution.fs, &[]).integrate(&model) * 2.0 / evolution.fs
             };
             evolution.power[row] / variance
         }

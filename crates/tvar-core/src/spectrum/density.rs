@@ -10,7 +10,7 @@ pub struct DensityMeter<'a> {
     spectrogram: &'a Spectrogram,
     frequencies: Vec<f64>,
     /// For a model: the grid, and what sets the level.
-    tables: Option<(Phasors, Leveller)>,
+    tables: Option<(Phasors, Leveller<'a>)>,
     densities: Vec<f64>,
 }
 
@@ -18,8 +18,8 @@ impl Spectrogram {
     /// A reader of the density at the given frequencies.
     pub fn density_meter(&self, frequencies: &[f64]) -> Result<DensityMeter<'_>> {
         frequencies.iter().try_for_each(|&f| self.require_below_nyquist("a frequency", f))?;
-        let tables = self.model().map(|(evolution, _)| {
-            (Phasors::new(frequencies, evolution.fs), Leveller::new(evolution.fs, &[]))
+        let tables = self.model().map(|(evolution, scale)| {
+            (Phasors::new(frequencies, evolution.fs), Leveller::new(evolution, scale, &[]))
         });
         Ok(DensityMeter {
             spectrogram: self,
@@ -37,8 +37,8 @@ impl DensityMeter<'_> {
     /// If `row` is out of range.
     pub fn measure(&mut self, row: usize) -> &[f64] {
         match (&self.spectrogram.0, &mut self.tables) {
-            (Kind::Model(evolution, scale), Some((grid, leveller))) => {
-                let level = leveller.load(evolution, row, *scale, false);
+            (Kind::Model(..), Some((grid, leveller))) => {
+                let level = leveller.load(row, false);
                 leveller.model.reciprocals(grid, &mut self.densities);
                 self.densities
                     .iter_mut()

@@ -8,7 +8,7 @@ use std::f64::consts::TAU;
 use pulp::Simd;
 
 use super::Scale;
-use crate::evolution::Evolution;
+use crate::evolution::{Evolution, Lags};
 use crate::simd::{Eight, dispatched};
 use crate::term::Source;
 
@@ -18,28 +18,39 @@ const TINY: f64 = 1e-60;
 const CHUNK: usize = 32;
 
 /// Numerator and denominator polynomials in z⁻¹.
-#[derive(Default)]
-pub(super) struct Frozen {
+pub(super) struct Frozen<'a> {
+    pub evolution: &'a Evolution,
+    pub scale: Scale,
     pub numerator: Vec<f64>,
     pub denominator: Vec<f64>,
     /// a₁, a₂, ….
     pub ar: Vec<f64>,
-    pub fs: f64,
+    numerator_lags: Lags,
+    ar_lags: Lags,
 }
 
-impl Frozen {
-    pub fn load(&mut self, evolution: &Evolution, row: usize, scale: Scale) {
-        let (source, leading) = match scale {
-            Scale::Transfer => (Source::Input(0), 0.0),
-            _ => (Source::Residual, 1.0),
-        };
-        evolution.lag_coefficients(source, row, &mut self.numerator);
-        self.numerator.insert(0, leading);
-        evolution.lag_coefficients(Source::Output, row, &mut self.ar);
-        self.denominator.clear();
-        self.denominator.push(1.0);
+impl<'a> Frozen<'a> {
+    /// A model with no row loaded yet.
+    pub fn new(evolution: &'a Evolution, scale: Scale) -> Self {
+        let source = if scale == Scale::Transfer { Source::Input(0) } else { Source::Residual };
+        Self {
+            evolution,
+            scale,
+            numerator: vec![if scale == Scale::Transfer { 0.0 } else { 1.0 }],
+            denominator: vec![1.0],
+            ar: Vec::new(),
+            numerator_lags: evolution.lags(source),
+            ar_lags: evolution.lags(Source::Output),
+        }
+    }
+
+    pub fn load(&mut self, row: usize) {
+        self.numerator.truncate(1);
+        self.numerator_lags.append(self.evolution, row, &mut self.numerator);
+        self.ar.clear();
+        self.ar_lags.append(self.evolution, row, &mut self.ar);
+        self.denominator.truncate(1);
         self.denominator.extend(self.ar.iter().map(|a| -a));
-        self.fs = evolution.fs;
     }
 
     /// The reciprocal at each of some frequencies.
@@ -117,7 +128,7 @@ fn squared_magnitudes<S: Simd>(
 }
 
 dispatched! {
-    fn evaluate(simd, model: &'a Frozen, at: &'a Phasors, out: &'a mut [f64]) -> () {
+    fn evaluate(simd, model: &'a Frozen<'a>, at: &'a Phasors, out: &'a mut [f64]) -> () {
         let points = at.cosines.as_chunks().0.chunks_exact(CHUNK / 8).zip(at.sines.as_chunks().0.chunks_exact(CHUNK / 8));
         for ((cosines, sines), out) in points.zip(out.as_chunks_mut().0.chunks_exact_mut(CHUNK / 8)) {
             let mut values = squared_magnitudes(simd, &model.denominator, cosines, sines);

@@ -24,34 +24,29 @@ pub(super) struct Level {
 }
 
 /// Loads rows of an evolution as spectra of a given scale.
-pub(super) struct Leveller {
+pub(super) struct Leveller<'a> {
     /// The model that was loaded last.
-    pub model: Frozen,
+    pub model: Frozen<'a>,
     pub mesh: Mesh,
     weights: Vec<f64>,
     /// After a load with `resolve`: 1/(reciprocal + offset) at the mesh's nodes, and some padding.
     pub shapes: Vec<f64>,
 }
 
-impl Leveller {
-    pub fn new(fs: f64, bands: &[Band]) -> Self {
+impl<'a> Leveller<'a> {
+    pub fn new(evolution: &'a Evolution, scale: Scale, bands: &[Band]) -> Self {
         Self {
-            model: Frozen::default(),
-            mesh: Mesh::new(fs, bands),
+            model: Frozen::new(evolution, scale),
+            mesh: Mesh::new(evolution.fs, bands),
             weights: Vec::new(),
             shapes: Vec::new(),
         }
     }
 
     /// Loads a row. With `resolve`, the mesh and the shapes are set whatever the scale.
-    pub fn load(
-        &mut self,
-        evolution: &Evolution,
-        row: usize,
-        scale: Scale,
-        resolve: bool,
-    ) -> Level {
-        self.model.load(evolution, row, scale);
+    pub fn load(&mut self, row: usize, resolve: bool) -> Level {
+        let Frozen { evolution, scale, .. } = self.model;
+        self.model.load(row);
         let own = if scale == Scale::Transfer {
             1.0
         } else {

@@ -5,10 +5,9 @@
 
 use super::Band;
 use super::frozen::{Frozen, Phasors};
-use crate::simd::{Eight, dispatched};
 
 /// Panels from 0 to the Nyquist frequency, before refinement.
-const PANELS: f64 = 120.0;
+const PANELS: f64 = 60.0;
 /// A panel is halved when its second difference exceeds this share of its middle value.
 const BEND: f64 = 0.08;
 const DEEPEST: usize = 28;
@@ -125,15 +124,14 @@ impl Mesh {
         let Self { coarse, coarse_points, waiting: [waiting, next], added, .. } = self;
         model.reciprocals(coarse_points, &mut coarse.values);
         waiting.clear();
-        for_each_bend(&coarse.values, &mut |k| {
-            let (start, end) = (coarse.frequencies[k], coarse.frequencies[k + 2]);
-            waiting.push(Panel {
-                start,
-                width: end - start,
-                values: [0, 1, 2].map(|j| coarse.values[k + j]),
-                points: [0, 1, 2].map(|j| coarse_points.get(k + j)),
-            });
-        });
+        for (index, panel) in coarse.values.windows(3).step_by(2).enumerate() {
+            let (k, values) = (2 * index, [panel[0], panel[1], panel[2]]);
+            if bends(values) {
+                let (start, end) = (coarse.frequencies[k], coarse.frequencies[k + 2]);
+                let points = [0, 1, 2].map(|j| coarse_points.get(k + j));
+                waiting.push(Panel { start, width: end - start, values, points });
+            }
+        }
         added.clear();
         // All panels of one depth are halved together, so that their new nodes share vectors.
         for _ in 0..DEEPEST {
@@ -197,27 +195,5 @@ impl Mesh {
         self.resolve(model);
         self.nodes.weights(1, &mut weights);
         weights.iter().zip(&self.nodes.values).map(|(weight, reciprocal)| weight / reciprocal).sum()
-    }
-}
-
-dispatched! {
-    /// Calls `found` with the first node of every panel that bends.
-    fn for_each_bend(simd, values: &'a [f64], found: &'a mut dyn FnMut(usize)) -> () {
-        for first in (0..values.len() - 2).step_by(8) {
-            // Most runs of four panels are cleared at once.
-            if let (Some(a), Some(b), Some(c)) = (values[first..].first_chunk(), values[first + 1..].first_chunk(), values[first + 2..].first_chunk()) {
-                let (a, b, c) = (Eight::new(simd, *a), Eight::new(simd, *b), Eight::new(simd, *c));
-                let (curvature, allowed) = (a + c - b - b, b * Eight::splat(simd, BEND));
-                let margins = (allowed - curvature).min(allowed + curvature).values;
-if margins.iter().fold(0, |signs, margin| signs | margin.to_bits()) >> 63 == 0 {
-                    continue;
-                }
-            }
-            for k in (first..(first + 8).min(values.len() - 2)).step_by(2) {
-                if bends([values[k], values[k + 1], values[k + 2]]) {
-                    found(k);
-                }
-            }
-        }
     }
 }

@@ -59,9 +59,12 @@ fn eight_digits(value: u64) -> u64 {
 /// Appends d.ddd × 10^`exponent`, given its `digits` digits as a whole number.
 #[inline]
 fn push_digits(out: &mut Vec<u8>, mantissa: u64, digits: i32, exponent: i32) {
-    let sixteen = u128::from(eight_digits(mantissa / 100_000_000))
-        | u128::from(eight_digits(mantissa % 100_000_000)) << 64;
-    let word = sixteen >> (8 * (16 - digits));
+    let word = if digits <= 8 {
+        u128::from(eight_digits(mantissa) >> (8 * (8 - digits)))
+    } else {
+        let [high, low] = [mantissa / 100_000_000, mantissa % 100_000_000].map(eight_digits);
+        (u128::from(high) | u128::from(low) << 64) >> (8 * (16 - digits))
+    };
     let len = 16 - word.leading_zeros() as usize / 8;
     // Sixteen bytes are copied and the excess cut off, which is faster than a copy of varying length.
     let put = |out: &mut Vec<u8>, from: usize, to: usize| {
