@@ -11,6 +11,10 @@ use crate::stats::f_tail;
 
 /// Weights that come from estimated variances cost this much of the effective sample size.
 const KEPT_BY_WEIGHTING: f64 = 0.94;
+/// Two slow or sharply tuned signals fit each other by chance within a short window. The loss that
+/// is expected by chance grows by about this many error variances times their persistence, as a
+/// share of the window.
+const SPURIOUS_FIT: f64 = 3.0;
 
 /// The test of a group of terms, from the factor L of a regression's moments.
 struct GroupTest {
@@ -102,7 +106,9 @@ impl Analysis<'_> {
             };
             let full_rank = small::cholesky(&mut moments.matrix, n) == n;
             let residual = moments.matrix[n * n - 1].powi(2);
-            for (test, course) in tests.iter_mut().zip(&mut courses) {
+            for ((test, course), persistence) in
+                tests.iter_mut().zip(&mut courses).zip(&model.persistences)
+            {
                 let usable = full_rank && samples >= parameters + 2.0;
                 let (loss, expected) = if usable {
                     vectorised(
@@ -115,8 +121,10 @@ impl Analysis<'_> {
                 course.causality.push((loss / residual).ln_1p());
                 // The expectation is itself noisy, so it only ever lowers the statistic.
                 let tested = test.terms.len() as f64;
-                let statistic =
-                    loss / (expected / typical_weight).max(tested) / (residual / freedom);
+                let spurious =
+                    if sigma.is_finite() { SPURIOUS_FIT * persistence / samples } else { 0.0 };
+                let by_chance = (expected / typical_weight).max(tested) + spurious;
+                let statistic = loss / by_chance / (residual / freedom);
                 course.p_values.push(f_tail(statistic, tested, freedom));
             }
         }

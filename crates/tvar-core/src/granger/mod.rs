@@ -24,6 +24,7 @@ mod significance;
 mod spectral;
 #[cfg(test)]
 mod tests;
+mod weights;
 
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -157,6 +158,8 @@ pub struct Analysis<'a> {
     conditional: bool,
     /// Each channel's weights as a target, computed when first needed.
     precisions: Vec<OnceLock<Vec<f32>>>,
+    /// Likewise, each channel's autocorrelation.
+    autocorrelations: Vec<OnceLock<Vec<f64>>>,
 }
 
 impl<'a> Analysis<'a> {
@@ -198,6 +201,7 @@ impl<'a> Analysis<'a> {
             degree: settings.degree,
             conditional: settings.conditional,
             precisions: vec![OnceLock::new(); count],
+            autocorrelations: vec![OnceLock::new(); count],
         })
     }
 

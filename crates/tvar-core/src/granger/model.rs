@@ -3,11 +3,13 @@
 use ndarray::Array2;
 
 use super::Analysis;
+use super::weights::precisions;
 use crate::error::{Result, require};
-use crate::linalg::{self, small};
+use crate::linalg;
 use crate::regressors::{Regressors, polynomial_terms};
 use crate::selection::{Criterion, Dense, Search};
-use crate::signal::local_mean;
+
+use crate::simd::dot;
 use crate::stats::chi_square_tail;
 use crate::term::{Source, Term};
 
@@ -20,13 +22,8 @@ const NONLINEAR_LAGS: usize = 6;
 const MOST_NONLINEAR: usize = 8;
 /// Samples on which nonlinear terms are selected.
 const SELECTION_SAMPLES: usize = 32_768;
-
-/// The standard deviation, in samples, of the window for the local variance of a target's errors.
-const VARIANCE_WINDOW: f64 = 10.0;
-/// A burst of errors, as from an artefact or a sudden change of gain, is measured over this window.
-const BURST_WINDOW: f64 = 1.5;
-/// Squared errors above this many local variances are a burst, and do not count toward that variance.
-const BURST: f64 = 6.0;
+/// Bounds the cost of an autocorrelation.
+const LONGEST_LAG: f64 = 256.0;
 
 /// The full model of a target. Its first terms are the constant and then, for the target and each
 /// input in turn, the linear lags.
@@ -34,6 +31,9 @@ pub(super) struct Model<'a> {
     pub regressors: Regressors<'a>,
     /// Each tested source's place among the inputs.
     pub tested: Vec<usize>,
+    /// For each tested source, the samples over which it and the target both stay correlated with
+    /// their own past: Σ ρₓ(k)·ρᵧ(k) from lag 1.
+    pub persistences: Vec<f64>,
     /// For every sample; 0 where something is missing.
     pub weights: Vec<f64>,
 }
@@ -45,66 +45,6 @@ impl<'a> Model<'a> {
             .filter(|&term| self.regressors.terms[term].uses(Source::Input(self.tested[k])))
             .collect()
     }
-}
-
-/// Weights for a target's samples: the inverse of the local variance of its own prediction errors.
-/// Without them a change of variance within the kernel, shared by both signals, raises false alarms.
-fn precisions(own: &Regressors, fs: f64) -> Vec<f32> {
-    let (order, mut weights) = (own.max_lag(), own.presence());
-    let (presence, excerpts, n) =
-        (weights.clone(), crate::order::excerpts(own.output, fs), order + 2);
-    // Bursts spoil the first fit, and so hide in its errors. The later fits discount them.
-    for _ in 0..3 {
-        let moments = excerpts.iter().fold(Array2::zeros((n, n)), |sum, span| {
-            sum + linalg::gram(&own.weighted_columns(span.clone(), &weights))
-        });
-        let (mut factor, mut coefficients) = (linalg::flat(&moments).to_vec(), vec![0.0; n - 1]);
-        small::cholesky(&mut factor, n);
-        small::regression(&factor, n, &mut coefficients);
-        let mut squares: Vec<f64> = own.output.iter().map(|x| x - coefficients[0]).collect();
-        (1..=order).for_each(|lag| {
-            crate::simd::add_scaled(&mut squares[lag..], -coefficients[lag], own.output)
-        });
-        squares
-            .iter_mut()
-            .zip(&presence)
-            .for_each(|(e, present)| *e = if *present > 0.0 { *e * *e } else { f64::NAN });
-        weights = presence
-            .iter()
-            .zip(local_variances(squares))
-            .map(|(present, variance)| present / variance)
-            .collect();
-    }
-    // Only their ratios matter, and single precision halves what is kept for each channel.
-    let scale = crate::stats::quantile(
-        weights.iter().copied().filter(|&weight| weight > 0.0).step_by(7),
-        0.5,
-    );
-    weights
-        .iter()
-        .map(|weight| if *weight > 0.0 { (weight / scale).min(1e30) as f32 } else { 0.0 })
-        .collect()
-}
-
-/// Each error's variance: the steady level around it, or more within a burst.
-fn local_variances(mut squares: Vec<f64>) -> impl Iterator<Item = f64> {
-    let floor = (1e-9 * crate::stats::mean(&squares)).max(1e-300);
-    let bursts = local_mean(&squares, BURST_WINDOW);
-    let mut steady = local_mean(&squares, VARIANCE_WINDOW);
-    for _ in 0..2 {
-        squares
-            .iter_mut()
-            .zip(&steady)
-            .for_each(|(square, level)| *square *= (BURST * level / *square).min(1.0));
-        steady = local_mean(&squares, VARIANCE_WINDOW);
-    }
-    steady.into_iter().zip(bursts).zip(squares).map(move |((steady, burst), square)| {
-        // An error that set its own weight would bias the causality downward.
-        let own_share = (std::f64::consts::TAU.sqrt() * VARIANCE_WINDOW).recip();
-        let steady = ((steady - own_share * square) / (1.0 - own_share)).max(0.5 * steady);
-        // The variance that a burst is given grows faster than the burst, until it exceeds it.
-        steady.max(burst * (burst / (BURST * steady)).powi(3).min(2.0)).max(floor)
-    })
 }
 
 impl<'a> Analysis<'a> {
@@ -143,7 +83,12 @@ impl<'a> Analysis<'a> {
                 .iter()
                 .map(|source| inputs.partition_point(|input| input < source))
                 .collect();
-            let mut model = Model { weights: regressors.presence(), regressors, tested };
+            let persistence = |&source: &usize| {
+                dot(self.autocorrelation(source), self.autocorrelation(target)).max(0.0)
+            };
+            let persistences = sources.iter().map(persistence).collect();
+            let mut model =
+                Model { weights: regressors.presence(), regressors, tested, persistences };
             if even {
                 let own = || {
                     precisions(
@@ -163,6 +108,17 @@ impl<'a> Analysis<'a> {
                 self.add_nonlinear_terms(&mut model)?;
             }
             Ok(model)
+        })
+    }
+
+    /// A channel's autocorrelation from lag 1, as far as the kernel can tell it from a constant.
+    fn autocorrelation(&self, channel: usize) -> &[f64] {
+        self.autocorrelations[channel].get_or_init(|| {
+            let mut values = self.signals.channels[channel].to_vec();
+            crate::signal::remove_mean(&mut values);
+            values.iter_mut().filter(|value| value.is_nan()).for_each(|value| *value = 0.0);
+            let (energy, reach) = (dot(&values, &values), self.sigma.min(LONGEST_LAG) as usize);
+            (1..values.len()).take(reach).map(|lag| dot(&values, &values[lag..]) / energy).collect()
         })
     }
 

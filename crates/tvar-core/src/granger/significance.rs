@@ -19,6 +19,7 @@ impl Analysis<'_> {
             degree,
             conditional,
             precisions: vec![Default::default(); self.precisions.len()],
+            autocorrelations: self.autocorrelations.clone(),
         }
     }
 

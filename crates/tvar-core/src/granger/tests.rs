@@ -68,6 +68,28 @@ fn independent_signals_raise_few_false_alarms() {
 }
 
 #[test]
+fn slow_signals_and_shared_artefacts_raise_few_false_alarms() {
+    let len = 40_000;
+    let smooth = from_pole_pairs(&[(0.96, 8.0), (0.7, 16.0), (0.8, 2.0)], 100.0);
+    type Artefact = fn(usize, f64, &[f64]) -> f64;
+    let cases: [(&str, &[f64], Artefact); 4] = [
+        ("nearly a random walk", &[0.99], |_, x, _| x),
+        ("a sharp line", &from_pole_pairs(&[(0.98, 10.0)], 100.0), |_, x, _| x),
+        ("steps of gain", &smooth, |t, x, _| if t % 400 < 100 { 5.0 * x } else { x }),
+        ("pops", &smooth, |t, x, sizes| x + 200.0 * sizes[t / 250] * 0.98f64.powi(t as i32 % 250)),
+    ];
+    for (name, a, artefact) in cases {
+        let channels = [1, 2].map(|seed| {
+            let (x, sizes) = (ar_process(a, seed, len), noise(seed + 2, len));
+            (0..len).map(|t| artefact(t, x[t], &sizes)).collect()
+        });
+        let courses = analysis(&channels, &Settings::default()).local(1, &[0], &every(25, len));
+        let rate = significant(&courses.unwrap()[0].p_values);
+        assert!((0.015..=0.07).contains(&rate), "{rate} for {name}");
+    }
+}
+
+#[test]
 fn conditioning_removes_an_indirect_link() {
     let (channels, rows) = (chain(30_000), every(50, 30_000));
     assert!(

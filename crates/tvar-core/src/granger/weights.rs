@@ -1,0 +1,87 @@
+//! How much each sample of a target counts, going by the target's own prediction errors.
+
+use ndarray::Array2;
+
+use crate::linalg::{self, small};
+use crate::regressors::Regressors;
+use crate::signal::local_mean;
+
+/// The standard deviation, in samples, of the window for the local variance of a target's errors.
+const VARIANCE_WINDOW: f64 = 10.0;
+/// A burst of errors, as from an artefact or a sudden change of gain, is measured over this window.
+const BURST_WINDOW: f64 = 1.5;
+/// Squared errors above this many local variances are a burst, and do not count toward that variance.
+const BURST: f64 = 6.0;
+/// A single squared error above this many local variances is an artefact's, and says nothing of them.
+const ARTEFACT: f64 = 30.0;
+/// A burst of this many local variances is left out. With a tiny weight, its samples would count as
+/// errors of zero, and make every other error look significant.
+const LEFT_OUT: f64 = 12.0;
+/// The mean of a χ² variable with one degree of freedom over its geometric mean.
+const MEAN_OVER_GEOMETRIC: f64 = 3.562;
+
+/// Weights for a target's samples: the inverse of the local variance of its own prediction errors.
+/// Without them a change of variance within the kernel, shared by both signals, raises false alarms.
+pub(super) fn precisions(own: &Regressors, fs: f64) -> Vec<f32> {
+    let (order, mut weights) = (own.max_lag(), own.presence());
+    let (presence, excerpts, n) =
+        (weights.clone(), crate::order::excerpts(own.output, fs), order + 2);
+    // Bursts spoil the first fit, and so hide in its errors. The later fits discount them.
+    for _ in 0..3 {
+        let moments = excerpts.iter().fold(Array2::zeros((n, n)), |sum, span| {
+            sum + linalg::gram(&own.weighted_columns(span.clone(), &weights))
+        });
+        let (mut factor, mut coefficients) = (linalg::flat(&moments).to_vec(), vec![0.0; n - 1]);
+        small::cholesky(&mut factor, n);
+        small::regression(&factor, n, &mut coefficients);
+        let mut squares: Vec<f64> = own.output.iter().map(|x| x - coefficients[0]).collect();
+        (1..=order).for_each(|lag| {
+            crate::simd::add_scaled(&mut squares[lag..], -coefficients[lag], own.output)
+        });
+        squares
+            .iter_mut()
+            .zip(&presence)
+            .for_each(|(e, present)| *e = if *present > 0.0 { *e * *e } else { f64::NAN });
+        weights = presence
+            .iter()
+            .zip(local_variances(squares))
+            .map(|(present, variance)| present / variance)
+            .collect();
+    }
+    // Only their ratios matter, and single precision halves what is kept for each channel.
+    let scale = crate::stats::quantile(
+        weights.iter().copied().filter(|&weight| weight > 0.0).step_by(7),
+        0.5,
+    );
+    weights
+        .iter()
+        .map(|weight| if *weight > 0.0 { (weight / scale).min(1e30) as f32 } else { 0.0 })
+        .collect()
+}
+
+/// Each error's variance: the steady level around it, more within a burst, and infinite within a
+/// huge one.
+fn local_variances(mut squares: Vec<f64>) -> impl Iterator<Item = f64> {
+    let floor = (1e-9 * crate::stats::mean(&squares)).max(1e-300);
+    let bursts = local_mean(&squares, BURST_WINDOW);
+    // Unlike the plain mean, the geometric one is hardly raised by a few huge errors.
+    let logs: Vec<f64> = squares.iter().map(|square| (square + floor).ln()).collect();
+    for (square, log) in squares.iter_mut().zip(local_mean(&logs, 2.0 * VARIANCE_WINDOW)) {
+        let level = MEAN_OVER_GEOMETRIC * log.exp();
+        if *square > BURST * level {
+            *square = if *square > ARTEFACT * level { level } else { BURST * level };
+        }
+    }
+    local_mean(&squares, VARIANCE_WINDOW).into_iter().zip(bursts).zip(squares).map(
+        move |((steady, burst), square)| {
+            // An error that set its own weight would bias the causality downward.
+            let own_share = (std::f64::consts::TAU.sqrt() * VARIANCE_WINDOW).recip();
+            let steady = ((steady - own_share * square) / (1.0 - own_share)).max(0.5 * steady);
+            if burst > LEFT_OUT * steady.max(floor) {
+                return f64::INFINITY;
+            }
+            // The variance that a burst is given grows faster than the burst, until it exceeds it.
+            steady.max(burst * (burst / (BURST * steady)).powi(3).min(2.0)).max(floor)
+        },
+    )
+}
