@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 use std::io::Write;
+use std::path::Path;
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -79,4 +80,12 @@ pub fn progress(total: usize, what: &'static str) -> ProgressBar {
             .with_message(what)
             .with_finish(ProgressFinish::AndClear),
     )
+}
+
+/// Reads a file with `read`, and reports the warnings that it adds.
+pub fn reading<T>(path: &Path, read: impl FnOnce(&Path, &mut Vec<String>) -> T) -> T {
+    let mut warnings = Vec::new();
+    let contents = read(path, &mut warnings);
+    warnings.iter().for_each(|warning| warn(format!("{}: {warning}", tvar_io::display_name(path))));
+    contents
 }

@@ -24,7 +24,15 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         assert!(recording.markers().iter().flatten().all(|marker| marker.onset.is_finite()));
     }
     assert!(
-        tvar_io::read_events(FILE.path()).iter().flatten().all(|event| event.onset.is_finite())
+        tvar_io::read_events(FILE.path(), &mut Vec::new())
+            .iter()
+            .flatten()
+            .all(|event| event.onset.is_finite())
     );
-    let _ = tvar_io::table::read_blocks(FILE.path(), &["channel"], |name| name != "channel");
+    let _ = tvar_io::table::read_blocks(
+        FILE.path(),
+        &["channel"],
+        |name| name != "channel",
+        &mut Vec::new(),
+    );
 });

@@ -266,7 +266,7 @@ fn from_tables(args: &Args) -> Result<(LearningSet, Span, f64)> {
             let span = start..start + evolution.len() as f64 / fs;
             let timeline = Timeline::of_events(
                 &tvar_io::display_name(path),
-                tvar_io::read_events(file)?,
+                crate::log::reading(file, tvar_io::read_events)?,
                 &[span],
                 events,
                 None,

@@ -93,7 +93,9 @@ pub fn read(path: &Path) -> Result<Vec<(Key, Evolution)>> {
     let wanted = |name: &str| {
         ["time", "fs", "variance", "power"].contains(&name) || name.parse::<Term>().is_ok()
     };
-    let (names, blocks) = read_blocks(path, &["file", "channel", "epoch"], wanted)?;
+    let (names, blocks) = crate::log::reading(path, |path, warnings| {
+        read_blocks(path, &["file", "channel", "epoch"], wanted, warnings)
+    })?;
     let fail = |cause: String| {
         Error::Failed(format!(
             "{}: {cause}; give a parameter table as `tvar smooth` writes it",

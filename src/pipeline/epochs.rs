@@ -77,7 +77,7 @@ pub fn events_of(
     with_markers: bool,
 ) -> Result<Vec<Annotation>> {
     if let Some(path) = &args.events {
-        return Ok(tvar_io::read_events(path)?);
+        return Ok(log::reading(path, tvar_io::read_events)?);
     }
     let mut events = recording.annotations.clone();
     if with_markers

@@ -35,7 +35,10 @@ fn every_sample_file_reads_as_expected() {
             shell.says(&format!("tvar info $DATA/{file}"), 1, &[file, "damaged"]);
             continue;
         } else if let Some(count) = expected["n_events"].as_u64() {
-            assert_eq!(tvar_io::read_events(&data().join(file)).unwrap().len() as u64, count);
+            assert_eq!(
+                tvar_io::read_events(&data().join(file), &mut Vec::new()).unwrap().len() as u64,
+                count
+            );
             continue;
         }
         shell.ok(&format!("tvar info $DATA/{file} -o info.json"));

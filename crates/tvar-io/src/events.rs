@@ -27,11 +27,13 @@ const LABEL: [&str; 13] = [
 
 /// Reads events, sorted by onset. Text needs an `onset` column, in seconds unless its name gives
 /// another unit, and may have `duration` and a label such as `trial_type`. Without a header the
-/// columns are onset, then duration if there is a second number, then the label.
-pub fn read_events(path: &Path) -> Result<Vec<Annotation>> {
+/// columns are onset, then duration if there is a second number, then the label. What was odd
+/// about the file is added to `warnings`.
+pub fn read_events(path: &Path, warnings: &mut Vec<String>) -> Result<Vec<Annotation>> {
     let source = Source::open(path)?;
     if edf::is_edf(&source)? {
-        let recording = edf::read(source)?;
+        let mut recording = edf::read(source)?;
+        warnings.append(&mut recording.warnings);
         return if recording.annotations.is_empty() {
             recording.markers()
         } else {
@@ -81,7 +83,7 @@ pub fn read_events(path: &Path) -> Result<Vec<Annotation>> {
         .collect();
 
     let mut events = Vec::new();
-    grid.for_each_row(|line, cells| {
+    grid.for_each_row(warnings, |line, cells| {
         if filled(cells) == 0 {
             return Ok(());
         }

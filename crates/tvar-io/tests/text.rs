@@ -48,6 +48,7 @@ fn encodings_and_line_ends() {
         text.replace('\n', "\r"),
         text.replace('\n', "\n\n"),
         text.trim_end().into(),
+        text.replace('Ö', "O\u{308}"),
         format!("{text}\x1a"),
     ] {
         assert_reads_clean(changed);
@@ -123,6 +124,13 @@ fn what_is_ambiguous_or_broken_is_refused_with_its_cause() {
         (clean().replacen("0.02,", "0.02,1,", 1), "line 7 has 3 cells"),
         (clean().replacen("0.02,", "0.02,oops", 1), "line 7: `oops"),
         (clean().replacen("\n0,", "\n0,oops", 1), "line 2: `oops"),
+        (clean().replacen("\n0,", "\n#REF!,", 1), "line 2: `#REF!"),
+        (
+            table("time,x\n", |t, x| {
+                format!("{t},{}", if t % 3 > 0 { format!("({x})") } else { x.to_string() })
+            }),
+            "line 3: `(",
+        ),
         (clean() + &clean().replacen("time,Öz\n", "", 1), "line 52: time runs backward"),
         (table("time,x\n", |t, x| format!("{},{x}", 4 * t)), "seconds, milliseconds or samples"),
         (table("a,b\n", |_, x| format!("{x},{x}")), "--fs"),
@@ -158,4 +166,14 @@ fn a_spreadsheet_error_in_the_first_column_does_not_drop_its_row() {
 fn dashes_for_units_and_a_code_fence_are_not_data() {
     assert_reads_clean(clean().replacen('\n', "\n-,-\n", 1));
     assert_reads_clean(format!("```csv\n{}```\n", clean()));
+}
+
+#[test]
+fn an_assumed_code_page_is_named() {
+    let warnings = |header: &[u8]| {
+        open(&[header, table("", |t, x| format!("{t},{x}")).as_bytes()].concat()).unwrap().warnings
+    };
+    assert!(warnings(b"index,\xcb\xee\xe1\n")[0].contains("line 1 is not UTF-8"));
+    assert_eq!(warnings(b"index,Oz (\xb5V)\n"), [""; 0]);
+    assert_eq!(warnings("index,Лоб\n".as_bytes()), [""; 0]);
 }

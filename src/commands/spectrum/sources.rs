@@ -221,7 +221,12 @@ pub fn from_table(args: &Args, path: &Path, job: &mut Job) -> Result<()> {
         wanted.extend(found.into_iter().map(|k| &labels[k]));
     }
     blocks.retain(|(key, _)| wanted.is_empty() || wanted.contains(&&key.channel));
-    let marks = events.events.as_deref().map(tvar_io::read_events).transpose()?.unwrap_or_default();
+    let marks = events
+        .events
+        .as_deref()
+        .map(|path| log::reading(path, tvar_io::read_events))
+        .transpose()?
+        .unwrap_or_default();
 
     let mut written = false;
     for channel in blocks.chunk_by(|(a, _), (b, _)| (&a.file, &a.channel) == (&b.file, &b.channel))

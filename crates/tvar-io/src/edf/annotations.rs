@@ -4,7 +4,7 @@ use super::Records;
 use crate::error::Result;
 use crate::limits::MAX_ANNOTATIONS;
 use crate::recording::{Annotation, Stretch};
-use crate::text::decode;
+use crate::text::decode_labels;
 
 /// Ends an onset or a text.
 const END: u8 = 0x14;
@@ -63,7 +63,7 @@ pub(super) fn read(
                 annotations.extend(texts.map(|text| Annotation {
                     onset,
                     duration,
-                    text: decode(text).into_owned(),
+                    text: decode_labels(text).into_owned(),
                 }));
             }
             if index == 0 {

@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use crate::limits::MAX_CHANNELS;
 use crate::source::Source;
-use crate::text::decode;
+use crate::text::decode_labels;
 
 /// Widths of the per-signal fields: label, transducer, unit, physical minimum and maximum, digital
 /// minimum and maximum, prefiltering, samples per record, reserved.
@@ -55,7 +55,7 @@ pub(crate) fn is_edf(source: &Source) -> Result<bool> {
 }
 
 fn text(field: &[u8]) -> String {
-    decode(field).trim_matches([' ', '\0']).to_owned()
+    decode_labels(field).trim_matches([' ', '\0']).to_owned()
 }
 
 fn number(field: &[u8]) -> Option<f64> {

@@ -24,11 +24,13 @@ pub struct Block {
 }
 
 /// Reads a table, or standard input for `-`, and groups its rows by the columns `keys`. Returns the
-/// names of the other columns that `wanted` accepts, and the blocks in order of appearance.
+/// names of the other columns that `wanted` accepts, and the blocks in order of appearance. What
+/// was odd about the file is added to `warnings`.
 pub fn read_blocks(
     path: &Path,
     keys: &[&str],
     wanted: impl Fn(&str) -> bool,
+    warnings: &mut Vec<String>,
 ) -> Result<(Vec<String>, Vec<Block>)> {
     let source = Source::open(path)?;
     if crate::edf::is_edf(&source)? {
@@ -51,7 +53,7 @@ pub fn read_blocks(
         source.error("it has no header line", "name the columns as `tvar smooth` does")
     })?;
     let (dialect, mut gathered) = (grid.dialect, Gathered::new(&names, keys, wanted));
-    grid.for_each_row(|line, cells| match filled(cells) {
+    grid.for_each_row(warnings, |line, cells| match filled(cells) {
         0 => Ok(()),
         _ => gathered.add(
             |k| unescape(&cells[k]).to_owned(),

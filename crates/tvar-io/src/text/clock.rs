@@ -96,13 +96,9 @@ pub(super) fn analyse(stamps: &[f64]) -> Result<Timing, usize> {
     let hosted = regular && steps.iter().any(|&other| other < 0.3 * step);
     // A host's clock makes up for its steps backward. One that restarts, as for each epoch, does not.
     let restarts = regular && span < 0.9 * count * step;
-    if let Some(k) = steps.iter().position(|&other| restarts && other < -step) {
-        return Err(k + 1);
-    }
     let slack = if hosted { slack.max(0.25) } else { slack };
-    if let Some(k) =
-        steps.iter().position(|&other| other < -slack.max(0.25f64.min(8.0 * step.abs())))
-    {
+    let step_back = if restarts { step } else { slack.max(0.25f64.min(8.0 * step.abs())) };
+    if let Some(k) = steps.iter().position(|&other| other < -step_back) {
         return Err(k + 1);
     }
     if span <= 0.0 || !(count / span).is_normal() {

@@ -95,11 +95,16 @@ impl<'a> Grid<'a> {
         }
         let is_units =
             |k: &usize| *k > 0 && layout.fits(&rows[k - 1]) && layout.is_units(&rows[*k]);
-        let above = (0..first_data).rev();
-        let header = above.clone().find(|k| {
+
+        let is_spoiled_data = |k: usize| {
+            let is_plain_header = |row: &Vec<Cow<str>>| layout.fits(row) && !layout.has_number(row);
+            k + 1 == first_data && layout.starts_with_number(&rows[k])
+                || layout.has_number(&rows[k]) && rows[..k].iter().any(is_plain_header)
+        };
+        let header = (0..first_data).rfind(|k| {
             !is_units(k)
                 && layout.fits(&rows[*k])
-                && !layout.starts_with_number(&rows[*k], k + 1 == first_data)
+                && (layout.counts_columns(&rows[*k]) || !is_spoiled_data(*k))
         });
         let unit_row = header.map(|k| k + 1).filter(|k| *k < first_data && is_units(k));
         let last_above = unit_row.or(header).or(first_data.checked_sub(1));
@@ -145,6 +150,7 @@ impl<'a> Grid<'a> {
     /// a blank line as no cells.
     pub fn for_each_row(
         &mut self,
+        warnings: &mut Vec<String>,
         mut visit: impl FnMut(usize, &[Cow<str>]) -> Result<()>,
     ) -> Result<()> {
         let (width, mut line) = (self.numeric.len(), Line::default());
@@ -155,7 +161,7 @@ impl<'a> Grid<'a> {
             match self.sampled.pop_front() {
                 Some(sampled) => line = sampled,
                 None if self.lines.next(&mut line)? => {}
-                None => return Ok(()),
+                None => break,
             }
             if is_comment(&line.text) {
                 continue;
@@ -175,6 +181,8 @@ impl<'a> Grid<'a> {
             }
             visit(line.number, &cells)?;
         }
+        warnings.extend(self.lines.warning());
+        Ok(())
     }
 }
 
@@ -226,11 +234,11 @@ impl Layout {
                     .iter()
                     .filter_map(|cells| cells.get(column))
                     .map(|cell| dialect.value(cell));
-                let (numbers, texts) = values.fold((0, 0), |(numbers, texts), value| match value {
-                    None => (numbers, texts + 1),
-                    Some(value) => (numbers + usize::from(!value.is_nan()), texts),
-                });
-                numbers > 0 && numbers >= texts
+                let texts = values.clone().filter(Option::is_none).count();
+                let numbers = values.flatten().filter(|value| !value.is_nan());
+                // Event codes are whole. Among fractions, text is a number spelled in an unknown way.
+                let fractions = numbers.clone().filter(|value| value.fract() != 0.0).count();
+                numbers.count().max(4 * fractions) >= texts.max(1)
             })
             .collect();
         numeric.contains(&true).then_some(Self { dialect, numeric, cells })
@@ -268,14 +276,12 @@ impl Layout {
             && cells.len() >= self.numeric.len()
     }
 
-    /// Whether the last row above the data is itself data, with too many bad cells to look like it.
-    fn starts_with_number(&self, cells: &[Cow<str>], is_last: bool) -> bool {
-        is_last
-            && self
-                .values(cells)
-                .first()
-                .is_some_and(|value| value.is_some_and(|value| !value.is_nan()))
-            && !self.counts_columns(cells)
+    fn has_number(&self, cells: &[Cow<str>]) -> bool {
+        self.values(cells).iter().flatten().any(|value| !value.is_nan())
+    }
+
+    fn starts_with_number(&self, cells: &[Cow<str>]) -> bool {
+        self.values(cells).first().is_some_and(|value| value.is_some_and(|value| !value.is_nan()))
     }
 
     fn is_units(&self, cells: &[Cow<str>]) -> bool {

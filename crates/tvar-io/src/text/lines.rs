@@ -5,6 +5,7 @@ use std::io::{BufRead, BufReader, Read};
 
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
+use unicode_normalization::UnicodeNormalization;
 
 use crate::error::{Error, Result};
 use crate::limits::MAX_LINE;
@@ -14,6 +15,18 @@ use crate::source::Source;
 pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
     str::from_utf8(bytes)
         .map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed)
+}
+
+/// As [`decode`], with accents joined to their letters, so that labels equal what a keyboard types.
+pub(crate) fn decode_labels(bytes: &[u8]) -> Cow<'_, str> {
+    if bytes.is_ascii() { decode(bytes) } else { decode(bytes).nfc().collect() }
+}
+
+/// Whether the bytes could be in another code page than [`decode`] takes them for. The signs of
+/// units (°, ², µ) leave no doubt.
+fn is_doubtful(bytes: &[u8]) -> bool {
+    str::from_utf8(bytes).is_err()
+        && bytes.iter().any(|byte| !byte.is_ascii() && !b"\xb0\xb2\xb5".contains(byte))
 }
 
 /// The source's bytes without a byte-order mark, and as UTF-8 if they were UTF-16.
@@ -43,12 +56,26 @@ pub(crate) struct Lines<'a> {
     bytes: Vec<u8>,
     number: usize,
     after_return: bool,
+    /// The first line whose code page had to be assumed.
+    doubtful: Option<usize>,
 }
 
 impl<'a> Lines<'a> {
     pub fn new(source: &'a Source) -> Result<Self> {
         let reader = BufReader::with_capacity(1 << 16, Box::new(decoder(source)?) as Box<dyn Read>);
-        Ok(Self { source, reader, bytes: Vec::new(), number: 0, after_return: false })
+        Ok(Self {
+            source,
+            reader,
+            bytes: Vec::new(),
+            number: 0,
+            after_return: false,
+            doubtful: None,
+        })
+    }
+
+    /// What the reader should know about the encoding of the lines so far.
+    pub fn warning(&self) -> Option<String> {
+        self.doubtful.map(|line| format!("line {line} is not UTF-8, so it is read as Windows-1252; if labels look wrong, convert the file, as with `iconv -f CP1251 -t UTF-8`"))
     }
 
     /// Reads the next line into `line`; false at the end. A quoted cell may span lines.
@@ -82,7 +109,10 @@ impl<'a> Lines<'a> {
             ));
         }
         line.text.clear();
-        line.text.push_str(&decode(&self.bytes[..end]));
+        line.text.push_str(&decode_labels(&self.bytes[..end]));
+        if self.doubtful.is_none() && !line.text.is_ascii() && is_doubtful(&self.bytes) {
+            self.doubtful = Some(line.number);
+        }
         Ok(true)
     }
 
