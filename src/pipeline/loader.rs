@@ -4,8 +4,11 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::OnceLock;
 
-use tvar_io::Recording;
+use tvar_core::signal;
+use tvar_io::{Recording, Role};
 
+use super::blocks::Block;
+use super::faults::Faults;
 use super::prepare::{Defaults, Recipe, Trace};
 use super::select::{Derivation, Names};
 use crate::args::{InputArgs, PreprocessArgs};
@@ -189,37 +192,62 @@ impl<'a> Loader<'a> {
         Ok(sums)
     }
 
+    /// What is subtracted from a derivation's samples, if anything.
+    fn reference_for(
+        &self,
+        derivation: &Derivation,
+        stretch: usize,
+        samples: Range<usize>,
+    ) -> Result<Option<&[f64]>> {
+        let is_referenced = derivation.minus.is_none()
+            && self.recording.channels[derivation.channel].role == Role::Signal;
+        let Some(&first) = self.reference.first().filter(|_| is_referenced) else {
+            return Ok(None);
+        };
+        self.require_same_rate(derivation.channel, first)?;
+        let mean =
+            self.reference_means[stretch].get_or_init(|| self.reference_mean(stretch, samples));
+        mean.as_deref().map(Some).map_err(Error::clone)
+    }
+
+    /// Reads, screens, re-references and resamples a derivation, a block at a time.
     fn trace(
         &self,
         derivation: &Derivation,
         stretch: usize,
         span: &Range<f64>,
-        modelled: bool,
+        screens: bool,
     ) -> Result<Trace> {
         let (samples, start) = self.samples_of(derivation.channel, stretch, span)?;
-        let channel = &self.recording.channels[derivation.channel];
-        let mut trace = Trace::new(
-            &derivation.label,
-            &channel.unit,
-            self.recording.rate(derivation.channel)?,
-            start,
-            self.read(&[derivation], stretch, samples.clone())?.remove(0),
-        );
-        if modelled {
-            self.recipe.screen(&mut trace);
+        let reference = self.reference_for(derivation, stretch, samples.clone())?;
+        let fs = self.recording.rate(derivation.channel)?;
+        let (rate, removes) =
+            (self.recipe.new_rate(fs).unwrap_or(fs), self.recipe.removes_faults());
+        let (blocks, mut faults) = (Block::cover(samples.len(), fs, rate), Faults::default());
+        let room =
+            if blocks.len() > 1 { (samples.len() as f64 * rate / fs) as usize + 1 } else { 0 };
+        let mut whole = Vec::with_capacity(room);
+        for block in blocks {
+            let read = samples.start + block.read.start..samples.start + block.read.end;
+            let mut values = self.read(&[derivation], stretch, read)?.remove(0);
+            if screens {
+                let found = signal::screen(&values, fs);
+                faults.add(&found, &block, &values);
+                if removes {
+                    found.blank(&mut values);
+                }
+            }
+            let mean = reference.map_or(&[][..], |mean| &mean[block.read.clone()]);
+            values.iter_mut().zip(mean).for_each(|(value, mean)| *value -= mean);
+            block.keep(self.recipe.reduce(values, fs)?, fs, rate, &mut whole);
         }
-        if let Some(&first) = self
-            .reference
-            .first()
-            .filter(|_| derivation.minus.is_none() && channel.role == tvar_io::Role::Signal)
-        {
-            self.require_same_rate(derivation.channel, first)?;
-            let mean = self.reference_means[stretch]
-                .get_or_init(|| self.reference_mean(stretch, samples))
-                .as_ref()
-                .map_err(Error::clone)?;
-            trace.samples.iter_mut().zip(mean).for_each(|(value, mean)| *value -= mean);
+        // A channel that never changes may be the recording's own reference, and so no fault.
+        if faults.is_all_flat() {
+            return self.trace(derivation, stretch, span, false);
         }
+        let unit = &self.recording.channels[derivation.channel].unit;
+        let mut trace = Trace::new(&derivation.label, unit, rate, start, whole);
+        faults.report(&mut trace, fs, removes);
         Ok(trace)
     }
 
@@ -227,17 +255,18 @@ impl<'a> Loader<'a> {
     pub fn load(&self, derivation: &Derivation) -> Result<Vec<Trace>> {
         self.spans()
             .map(|(stretch, span)| {
-                let mut trace = self.trace(derivation, stretch, &span, true)?;
+                let mut trace = self.trace(derivation, stretch, &span, self.recipe.screens())?;
                 let mut input = self
                     .input
                     .as_ref()
                     .map(|input| self.trace(input, stretch, &span, false))
                     .transpose()?;
                 let detrend = self.recipe.detrend_for(&trace, input.as_ref());
-                input
-                    .iter_mut()
-                    .chain([&mut trace])
-                    .try_for_each(|trace| self.recipe.filter(trace, detrend))?;
+                for (trace, derivation) in
+                    input.iter_mut().zip(&self.input).chain([(&mut trace, derivation)])
+                {
+                    self.recipe.finish(trace, self.recording.rate(derivation.channel)?, detrend)?;
+                }
                 if let Some(mut input) = input {
                     self.require_same_rates([&trace, &input])?;
                     input.samples.resize(trace.samples.len(), f64::NAN);

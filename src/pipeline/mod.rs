@@ -1,8 +1,10 @@
 //! From a file to prepared signals, epochs and fitted models. Written once for all commands.
 
+mod blocks;
 mod channels;
 mod epochs;
 pub mod estimator;
+mod faults;
 mod loader;
 mod prepare;
 mod select;

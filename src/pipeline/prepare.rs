@@ -1,4 +1,4 @@
-//! Screening and filtering one signal.
+//! One signal, and the filters that prepare it.
 
 use std::ops::Range;
 
@@ -111,12 +111,12 @@ impl Recipe<'_> {
     pub fn changes_samples(&self) -> bool {
         let filters = given(self.args.resample).or(given(self.args.highpass)).is_some()
             || !self.args.notch.is_empty();
-        filters || self.robust() != Robust::Off || self.detrend() != Detrend::None
+        filters || self.removes_faults() || self.detrend() != Detrend::None
     }
 
     /// Keeps one channel's faults out of the reference, and so out of every other channel.
     pub fn clean_reference(&self, values: &mut [f64], fs: f64) {
-        if self.robust() != Robust::Off {
+        if self.removes_faults() {
             signal::screen(values, fs).blank(values);
         }
         // Otherwise the reference would jump by a channel's offset wherever that channel is missing.
@@ -125,83 +125,50 @@ impl Recipe<'_> {
         }
     }
 
-    /// Warns of recording faults, and turns them into missing samples.
-    pub fn screen(&self, trace: &mut Trace) {
-        let removes = self.robust() != Robust::Off;
-        if self.defaults == Defaults::Untouched && !removes {
-            return;
-        }
-        let found = signal::screen(&trace.samples, trace.fs);
-        let flat: usize = found.flat.iter().map(Range::len).sum();
-        if flat == trace.samples.len() && found.flat.len() == 1 {
-            return;
-        }
-        let action = if removes {
-            "treated as missing (--robust off keeps them)"
-        } else {
-            "kept as they are"
-        };
-        if flat > 0 {
-            let size = format!("{:.1} s", flat as f64 / trace.fs);
-            trace.notes.warn(
-                format!("flat stretches, as from a lost electrode or a railed amplifier; {action}"),
-                size,
-            );
-        }
-        if let Some(&first) = found.spikes.first() {
-            let size = format!("{}, first at {:.2} s", found.spikes.len(), trace.time(first));
-            trace.notes.warn(
-                format!("huge isolated spikes, as from a transmission fault; {action}"),
-                size,
-            );
-        }
-        if found.clipped >= 10.max(trace.samples.len() / 2000) {
-            let size = format!("{:.1}%", 100.0 * found.clipped as f64 / trace.samples.len() as f64);
-            trace.notes.warn("samples are clipped at the amplifier's limit; they are kept, and add false harmonics near them", size);
-        }
-        if found.missing > 0 {
-            trace.notes.warn(
-                "missing samples; estimates leave them out and bridge them",
-                found.missing.to_string(),
-            );
-        }
-        if removes {
-            found.blank(&mut trace.samples);
-            trace.flat = found
-                .flat
-                .iter()
-                .map(|span| trace.time(span.start)..trace.time(span.end))
-                .collect();
-        }
+    /// Whether recording faults are looked for.
+    pub fn screens(&self) -> bool {
+        self.defaults != Defaults::Untouched || self.removes_faults()
     }
 
-    /// Detrends, removes hum, resamples and high-passes, in that order.
-    pub fn filter(&self, trace: &mut Trace, detrend: Detrend) -> Result<()> {
-        // Filtering would turn a constant into rounding noise, which looks like a signal.
-        let mut present = trace.samples.iter().filter(|value| !value.is_nan());
-        let constant = present.next().is_some_and(|first| present.all(|value| value == first));
+    /// Whether recording faults become missing samples.
+    pub fn removes_faults(&self) -> bool {
+        self.robust() != Robust::Off
+    }
+
+    /// The rate to which a signal sampled at `fs` hertz is resampled, if any.
+    pub fn new_rate(&self, fs: f64) -> Option<f64> {
+        let by_default = match self.defaults {
+            Defaults::Eeg { fmax } => Some(signal::rate_for(fmax)).filter(|&rate| rate < fs),
+            _ => None,
+        };
+        self.args.resample.map_or(by_default, |flag| flag.value)
+    }
+
+    /// Removes hum, then resamples.
+    pub fn reduce(&self, mut samples: Vec<f64>, fs: f64) -> Result<Vec<f64>> {
+        let level = constant_level(&samples);
+        for &frequency in &self.args.notch {
+            signal::notch(&mut samples, fs, frequency)?;
+        }
+        let mut samples = signal::resample(samples, fs, self.new_rate(fs).unwrap_or(fs))?;
+        if let Some(level) = level {
+            samples.iter_mut().for_each(|value| *value = level + 0.0 * *value);
+        }
+        Ok(samples)
+    }
+
+    /// Detrends and high-passes a trace that was [reduced](Self::reduce) from `native_fs` hertz.
+    pub fn finish(&self, trace: &mut Trace, native_fs: f64, detrend: Detrend) -> Result<()> {
+        let constant = constant_level(&trace.samples).is_some();
         match detrend {
             Detrend::None => {}
             _ if constant => trace.samples.iter_mut().for_each(|value| *value *= 0.0),
             Detrend::Mean => signal::remove_mean(&mut trace.samples),
             Detrend::Linear => signal::remove_line(&mut trace.samples),
         }
-        for &frequency in &self.args.notch {
-            signal::notch(&mut trace.samples, trace.fs, frequency)?;
-        }
-        let (rate, highpass) = match self.defaults {
-            Defaults::Eeg { fmax } => (
-                Some(signal::rate_for(fmax)).filter(|&rate| rate < trace.fs),
-                Some(0.5).filter(|_| trace.fs >= 8.0),
-            ),
-            _ => (None, None),
-        };
-        let rate = self.args.resample.map_or(rate, |flag| flag.value);
-        let highpass = self.args.highpass.map_or(highpass, |flag| flag.value);
-        if let Some(rate) = rate {
-            trace.samples = signal::resample(std::mem::take(&mut trace.samples), trace.fs, rate)?;
-            trace.fs = rate;
-        }
+        let is_eeg = matches!(self.defaults, Defaults::Eeg { .. });
+        let by_default = (is_eeg && native_fs >= 8.0).then_some(0.5);
+        let highpass = self.args.highpass.map_or(by_default, |flag| flag.value);
         if let Some(cutoff) = highpass {
             signal::highpass(&mut trace.samples, trace.fs, cutoff)?;
         }
@@ -209,12 +176,12 @@ impl Recipe<'_> {
             return Ok(());
         }
         trace.notes.chose("fs", trace.fs);
-        for (name, value) in [("resample", rate), ("highpass", highpass)] {
+        for (name, value) in [("resample", self.new_rate(native_fs)), ("highpass", highpass)] {
             trace.notes.chose(name, value.map_or_else(|| "none".into(), serde_json::Value::from));
         }
         trace.notes.chose("detrend", detrend);
         trace.notes.chose("robust", self.robust());
-        if !matches!(self.defaults, Defaults::Eeg { .. }) {
+        if !is_eeg {
             let factor = signal::oversampling(&trace.samples);
             if factor > HEAVY_OVERSAMPLING {
                 let problem = "the signal is heavily oversampled or narrow-band, so the model spends its lags on an empty band; lower the rate with --resample";
@@ -223,4 +190,11 @@ impl Recipe<'_> {
         }
         Ok(())
     }
+}
+
+/// The value of a signal that has only one. Filtering would turn it into rounding noise, which looks
+/// like a signal.
+fn constant_level(samples: &[f64]) -> Option<f64> {
+    let mut present = samples.iter().copied().filter(|value| !value.is_nan());
+    present.next().filter(|&first| present.all(|value| value == first))
 }

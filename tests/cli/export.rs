@@ -71,3 +71,24 @@ fn a_marker_column_gives_epochs() {
     );
     shell.says("tvar export marked.csv", 1, &["marked.csv", "--fs"]);
 }
+
+#[test]
+fn the_blocks_of_a_long_channel_join_without_seams() {
+    let (shell, len) = (Shell::new(), 530_003);
+    let [slow, hum] = [3.1, 50.0].map(|frequency| sine(frequency, 250.0, len));
+    let mut signal = mix(&[(1.0, &slow), (1.0, &hum)], 7.0);
+    shell.write("long.csv", &[("x", &signal)]);
+    let read = shell.table("tvar export long.csv --fs 250 --notch 50 --resample 128").numbers("x");
+    let expected = mix(&[(1.0, &sine(3.1, 128.0, 271_362))], 7.0);
+    assert_eq!(read.len(), expected.len());
+    assert_close(&read[256..271_000], &expected[256..271_000], 1e-3);
+
+    // The second block starts at 1049 s. Each fault lies in both, and counts once.
+    signal[262_000..262_500].fill(7.0);
+    (signal[263_000], signal[261_000]) = (1e4, f64::NAN);
+    shell.write("long.csv", &[("x", &signal)]);
+    let command = "tvar export long.csv --fs 250 --resample 16 --robust auto";
+    shell.says(&format!("{command} -o out.csv"), 0, &["2.0 s", "1, first at 1052.00 s", "(1)"]);
+    let read = shell.table("cat out.csv").numbers("x");
+    assert!(read[16 * 1048..16 * 1050].iter().all(|value| value.is_nan()));
+}
