@@ -80,3 +80,15 @@ fn a_learned_spec_imitates_a_simulation() {
 fn a_learned_spec_imitates_a_recording() {
     assert_close(&imitation_errors(&Shell::new(), "$DATA/eeg/plux_eyes.edf"), &[0.0; 2], 2.0);
 }
+
+#[test]
+fn a_learned_spec_keeps_the_unit() {
+    let shell = Shell::new();
+    shell.ok("tvar simulate --spec $FIXTURES/v1/spec.json --duration 200 -o source.edf");
+    let learn = "tvar simulate --learn source.edf -c O1,O2";
+    shell.says(learn, 1, &["source.edf", "`transient` is too short", "--event"]);
+    shell.ok(&format!("{learn} --event rest,task | tvar simulate --spec - -o copy.edf"));
+    shell.ok("tvar info copy.edf -o info.json");
+    let channels = &shell.json("info.json")["channels"];
+    assert_eq!([&channels[0]["unit"], &channels[1]["unit"]], ["uV", "mV"]);
+}

@@ -140,7 +140,7 @@ fn write(
             traces.extend(simulation.channels.drain(..).map(|channel| {
                 Trace::new(
                     &format!("{}{suffix}", channel.label),
-                    "uV",
+                    &channel.unit,
                     simulation.fs,
                     0.0,
                     channel.samples,

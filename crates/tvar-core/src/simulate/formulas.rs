@@ -31,8 +31,7 @@ fn realise(
     signals.extend(input);
     drive(&mut signals, &[Driver { path: &path, signal: 0, inputs: vec![1] }])?;
     let channels = [label].into_iter().chain(input_label).zip(signals);
-    let channels =
-        channels.map(|(label, samples)| Channel { label: label.into(), samples }).collect();
+    let channels = channels.map(|(label, samples)| Channel::new(label, None, samples)).collect();
     Ok(Simulation { fs, channels, states, repaired: 0.0, models: vec![(label.into(), path)] })
 }
 
@@ -117,7 +116,7 @@ pub(super) fn harmonics(random: &mut Random) -> Result<Simulation> {
         };
         *sample = 0.2 * *sample + tones.map(tone).sum::<f64>();
     }
-    let channels = vec![Channel { label: "y".into(), samples }];
+    let channels = vec![Channel::new("y", None, samples)];
     Ok(Simulation { fs, channels, states: Vec::new(), repaired: 0.0, models: Vec::new() })
 }
 

@@ -51,8 +51,17 @@ pub struct Simulation {
 pub struct Channel {
     /// Its name.
     pub label: String,
+    /// Its physical unit.
+    pub unit: String,
     /// Its values.
     pub samples: Vec<f64>,
+}
+
+impl Channel {
+    /// A signal in microvolts, unless it has another unit.
+    fn new(label: &str, unit: Option<&str>, samples: Vec<f64>) -> Self {
+        Self { label: label.into(), unit: unit.unwrap_or("uV").into(), samples }
+    }
 }
 
 /// A labelled interval.

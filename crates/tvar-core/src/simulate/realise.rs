@@ -115,7 +115,7 @@ impl Spec {
             if let Some(transients) = channel.transients {
                 states.extend(add_transients(&mut samples, transients, self.fs, random));
             }
-            channels.push(Channel { label: channel.label.clone(), samples });
+            channels.push(Channel::new(&channel.label, channel.unit.as_deref(), samples));
         }
         states.sort_by(|a, b| a.onset.total_cmp(&b.onset));
         Ok(Simulation {
