@@ -9,7 +9,7 @@ use ndarray::{Array1, Array2, Axis, concatenate, s};
 use serde::{Deserialize, Serialize};
 
 use super::sigmoid_basis;
-use crate::error::{Result, require, require_positive, require_samples};
+use crate::error::{Result, require};
 use crate::linalg;
 use crate::stats::{argmin, mean_of};
 
@@ -62,9 +62,7 @@ impl Beta {
         rise: f64,
         search: Option<Range<f64>>,
     ) -> Result<Self> {
-        require_positive("the sampling rate", fs)?;
-        require_positive("the rise", rise)?;
-        require_samples(len, 12 * order + 24)?;
+        super::check_trials(fs, len, order, rise)?;
         let centres = super::centres(len, fs, search)?;
         Ok(Self {
             fs,

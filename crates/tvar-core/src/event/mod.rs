@@ -19,6 +19,7 @@ mod basis;
 mod beta;
 mod learning;
 mod scan;
+mod states;
 #[cfg(test)]
 mod tests;
 
@@ -32,10 +33,20 @@ use std::ops::Range;
 
 use ndarray::{Array2, Axis};
 
-use crate::error::{Result, require};
+use crate::error::{Result, require, require_at_most, require_positive, require_samples};
 use crate::linalg;
 use crate::regressors::{Regressors, Series, Structure};
 use crate::stats::sigmoid;
+
+/// Refuses trials of `len` samples that cannot hold two states and a transition of `rise` seconds.
+fn check_trials(fs: f64, len: usize, order: usize, rise: f64) -> Result<()> {
+    require_positive("the sampling rate", fs)?;
+    require_positive("the rise", rise)?;
+    require(order >= 1, "the order", order, "at least 1")?;
+    require_samples(len, order.saturating_mul(12).saturating_add(24))?;
+    require_at_most("samples in a trial", len, 1 << 16)?;
+    require(rise * fs <= len as f64, "the rise", rise, "shorter than the window")
+}
 
 /// The autoregressive terms of one trial.
 fn regressors(trial: &[f64], order: usize) -> Result<Regressors<'_>> {

@@ -10,10 +10,11 @@ use std::ops::Range;
 use rayon::prelude::*;
 use statrs::function::gamma::ln_gamma;
 
-use crate::error::{Result, require, require_positive, require_samples};
+use super::states::{States, Work};
+use crate::error::{Result, require, require_samples};
 use crate::evolution::Evolution;
 use crate::linalg::{self, small};
-use crate::simd::{add_scaled, dot, dot_inline, vectorised};
+use crate::simd::{dot, vectorised};
 use crate::spectrum::{Band, Scale, Spectrogram};
 use crate::stats::{argmax, chi_square_tail, mean, mean_of, sigmoid, three_digits, vertex};
 use crate::term::{Source, Term};
@@ -69,27 +70,6 @@ impl Transition {
     }
 }
 
-/// The fit at one centre.
-#[derive(Clone)]
-struct States {
-    /// The coefficients before, then after.
-    coefficients: Vec<f64>,
-    variances: [f64; 2],
-    log_likelihood: f64,
-}
-
-/// One trial's data, and room to work.
-struct Work {
-    /// The lags, then the signal; zero where a sample is missing.
-    columns: ndarray::Array2<f64>,
-    presence: Vec<f64>,
-    /// The product of each pair of columns, for the lower triangle row by row.
-    products: Vec<Vec<f64>>,
-    weights: [Vec<f64>; 3],
-    squares: Vec<f64>,
-    moments: Vec<f64>,
-}
-
 impl Scan {
     /// A scan of trials of `len` samples, for a sigmoid that goes from 10% to 90% in `rise` seconds.
     /// Its centre is sought within `search` seconds, by default wherever both states have enough samples.
@@ -100,12 +80,8 @@ impl Scan {
         rise: f64,
         search: Option<Range<f64>>,
     ) -> Result<Self> {
-        require_positive("the sampling rate", fs)?;
-        require_positive("the rise", rise)?;
-        require(order >= 1, "the order", order, "at least 1")?;
-        require_samples(len, 12 * order + 24)?;
-        crate::error::require_at_most("samples in a trial", len, 1 << 16)?;
-        require(rise * fs <= len as f64, "the rise", rise, "shorter than the window")?;
+        super::check_trials(fs, len, order, rise)?;
+
         let margin = (5.0 * order as f64 + 8.0).max(len as f64 / 8.0);
         let wanted = search
             .map_or(margin..len as f64 - margin, |seconds| seconds.start * fs..seconds.end * fs);
@@ -152,31 +128,13 @@ impl Scan {
         let samples: f64 = presence.iter().sum();
         require_samples(samples as usize, (self.len - self.order) * 3 / 4)?;
         let columns = regressors.weighted_columns(0..self.len, &presence);
-        let (p, n) = (self.order, self.order + 1);
+        let n = self.order + 1;
         let mut stationary = linalg::flat(&linalg::gram(&columns)).to_vec();
         let floor = 1e-12 * stationary[n * n - 1] / samples;
         small::cholesky(&mut stationary, n);
         let variance = (stationary[n * n - 1].powi(2) / samples).max(floor);
 
-        let pairs = (0..n).flat_map(|i| (0..=i).map(move |j| (i, j)));
-        let products = pairs
-            .map(|(i, j)| {
-                linalg::row(&columns, i)
-                    .iter()
-                    .zip(linalg::row(&columns, j))
-                    .map(|(a, b)| a * b)
-                    .collect()
-            })
-            .collect();
-        let zeros = vec![0.0; self.len];
-        let mut work = Work {
-            columns,
-            presence,
-            products,
-            weights: std::array::from_fn(|_| zeros.clone()),
-            squares: zeros,
-            moments: vec![0.0; (2 * p + 1).pow(2)],
-        };
+        let mut work = Work::new(columns, presence);
         let mut fits: Vec<States> = Vec::with_capacity(self.centres.len());
         vectorised(
             #[inline(always)]
@@ -262,117 +220,8 @@ impl Scan {
         );
         states.coefficients = linalg::from_rows(2, self.order, fit.coefficients.clone());
         states.variance = fit.variances.to_vec();
-        let squares = &work.products[work.products.len() - 1];
-        let before: Vec<f64> = sigmoid.iter().map(|share| 1.0 - share).collect();
-        states.power = [&before[..], sigmoid]
-            .map(|side| dot(side, squares) / dot(side, &work.presence))
-            .to_vec();
+        states.power = work.powers(sigmoid).to_vec();
         states
-    }
-}
-
-impl Work {
-    /// Weighted least squares for the two states at given variances, then the variances again.
-    #[inline(always)]
-    fn fit(&mut self, sigmoid: &[f64], mut variances: [f64; 2], floor: f64) -> States {
-        let p = self.columns.nrows() - 1;
-        let [early, mixed, late] = &mut self.weights;
-        for (((early, mixed), late), &s) in
-            early.iter_mut().zip(mixed.iter_mut()).zip(late.iter_mut()).zip(sigmoid)
-        {
-            let weight = 1.0 / (variances[0] + s * (variances[1] - variances[0]));
-            (*early, *mixed, *late) =
-                (weight * (1.0 - s) * (1.0 - s), weight * s * (1.0 - s), weight * s * s);
-        }
-        // The regressors are (1 − s)·φ and s·φ, and the target x is their weights' sum times itself.
-        let (size, mut products) = (2 * p + 1, self.products.iter());
-        for i in 0..=p {
-            for (j, product) in products.by_ref().take(i + 1).enumerate() {
-                let (a, b, c) = (
-                    dot_inline(product, early),
-                    dot_inline(product, mixed),
-                    dot_inline(product, late),
-                );
-                let mut set = |row: usize, column: usize, value: f64| {
-                    self.moments[row * size + column] = value
-                };
-                if i < p {
-                    set(i, j, a);
-                    set(p + i, j, b);
-                    set(p + j, i, b);
-                    set(p + i, p + j, c);
-                } else if j < p {
-                    set(2 * p, j, a + b);
-                    set(2 * p, p + j, b + c);
-                } else {
-                    set(2 * p, 2 * p, a + 2.0 * b + c);
-                }
-            }
-        }
-        small::cholesky(&mut self.moments, size);
-        let mut coefficients = vec![0.0; 2 * p];
-        small::regression(&self.moments, size, &mut coefficients);
-
-        let change = early;
-        change.fill(0.0);
-        self.squares.copy_from_slice(linalg::row(&self.columns, p));
-        for k in 0..p {
-            add_scaled(&mut self.squares, -coefficients[k], linalg::row(&self.columns, k));
-            add_scaled(
-                change,
-                coefficients[p + k] - coefficients[k],
-                linalg::row(&self.columns, k),
-            );
-        }
-        self.squares
-            .iter_mut()
-            .zip(change.iter())
-            .zip(sigmoid)
-            .for_each(|((e, change), s)| *e = (*e - s * change).powi(2));
-
-        // The likelihood equations of the two variances, as a fixed-point iteration.
-        let (precisions, surprises) = (mixed, late);
-        let mut misfit = 0.0;
-        for round in 0..3 {
-            for ((((precision, surprise), s), square), present) in precisions
-                .iter_mut()
-                .zip(surprises.iter_mut())
-                .zip(sigmoid)
-                .zip(&self.squares)
-                .zip(&self.presence)
-            {
-                *precision = present / (variances[0] + s * (variances[1] - variances[0]));
-                *surprise = square * *precision * *precision;
-            }
-            if round == 2 {
-                misfit = dot_inline(precisions, &self.squares);
-                break;
-            }
-            let (late_surprise, late_precision) =
-                (dot_inline(surprises, sigmoid), dot_inline(precisions, sigmoid));
-            let ratios = [
-                (dot_inline(surprises, &self.presence) - late_surprise)
-                    / (dot_inline(precisions, &self.presence) - late_precision),
-                late_surprise / late_precision,
-            ];
-            variances =
-                [0, 1].map(|side| (variances[side] * ratios[side].clamp(1e-3, 1e3)).max(floor));
-        }
-        // Logarithms are taken of products of eight, relative to one variance to stay in range.
-        let relative =
-            |(precision, present): (&f64, &f64)| precision * variances[0] + (1.0 - present);
-        let chunks = precisions.chunks(8).zip(self.presence.chunks(8));
-        let log_precision: f64 = chunks
-            .map(|(precisions, presence)| {
-                precisions.iter().zip(presence).map(relative).product::<f64>().ln()
-            })
-            .sum();
-        let samples = dot_inline(&self.presence, &self.presence);
-        States {
-            coefficients,
-            variances,
-            log_likelihood: 0.5 * (log_precision - samples * variances[0].ln() - misfit),
-        }
     }
 }
 
