@@ -25,9 +25,9 @@ else
 	TVAR_TEST_DATA="$(abspath $(TVAR_TEST_DATA))" cargo test --workspace --locked -- --include-ignored
 endif
 
-# Needs the system's OpenBLAS and pkg-config. Optimising the dependencies again would take minutes.
+# Needs the system's OpenBLAS and pkg-config.
 test-lapack:
-	cargo test -p tvar-core --lib --features lapack --locked --config 'profile.dev.package."*".opt-level=0'
+	cargo test --workspace --lib --features lapack --locked
 
 # The targets that depend on this one need Python 3.11 or later.
 .venv/%: benches/requirements-%.txt
