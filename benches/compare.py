@@ -44,13 +44,16 @@ def smoother() -> Rows:
     peer["transition"] = peer["selection"] = np.eye(order)
     peer["state_cov"] = 3e-4 * np.eye(order)
     peer.initialize_known(np.zeros(order), np.eye(order))
-    theirs = fastest(peer.smooth, 5) / samples
     expected = peer.smooth().smoothed_state[:, samples // 2]
     for channels, step in ((1, 1), (16, 1), (16, 16)):
         signals[:channels].tofile(WORK / "signals.f64")
-        result = library("smoother", WORK / "signals.f64", channels, step)
-        np.testing.assert_allclose(result["middle_state"], expected, atol=1e-9)
-        ours = result["seconds"] / channels / samples
+        ours = theirs = np.inf
+        # Taking turns exposes both to the same changes in the machine's speed.
+        for _ in range(3):
+            result = library("smoother", WORK / "signals.f64", channels, step)
+            np.testing.assert_allclose(result["middle_state"], expected, atol=1e-9)
+            ours = min(ours, result["seconds"] / channels / samples)
+            theirs = min(theirs, fastest(peer.smooth, 3) / samples)
         work = f"AR(8) smoother per sample, {channels} channel(s), 1 state in {step} kept"
         yield versus(work, 1e9 * ours, "statsmodels", 1e9 * theirs, "ns")
 
@@ -77,17 +80,20 @@ def pipeline() -> Rows:
 
 
 def reading() -> Rows:
-    """Every sample of that EDF in physical units, on one thread."""
+    """Every sample of that EDF in physical units, on one thread. MNE keeps all in every case."""
     edf = recording(64, 3600, 256)
-    peers = {
-        "MNE": fastest(lambda: mne.io.read_raw_edf(edf, preload=True, verbose="ERROR")),
-        "edfio": fastest(lambda: [signal.data[-1] for signal in edfio.read_edf(edf).signals]),
-    }
-    name = min(peers, key=lambda peer: peers[peer])
-    for mode, work in (("stream", "streamed"), ("keep", "all kept in memory")):
+    by_mne = fastest(lambda: mne.io.read_raw_edf(edf, preload=True, verbose="ERROR"))
+    discarding = fastest(lambda: [signal.data[-1] for signal in edfio.read_edf(edf).signals])
+    keeping = fastest(lambda: [signal.data for signal in edfio.read_edf(edf).signals])
+    for mode, work, by_edfio in (
+        ("pieces", "8 s of all channels at a time", discarding),
+        ("channels", "one channel at a time", discarding),
+        ("all", "all kept in memory", keeping),
+    ):
         result = library("reading", edf, mode)
-        np.testing.assert_allclose(result["last_sample"], edfio.read_edf(edf).signals[0].data[-1])
-        yield versus(f"reading that EDF, {work}", result["seconds"], name, peers[name], "s")
+        np.testing.assert_allclose(result["last_sample"], edfio.read_edf(edf).signals[-1].data[-1])
+        theirs, name = min((by_mne, "MNE"), (by_edfio, "edfio"))
+        yield versus(f"reading that EDF, {work}", result["seconds"], name, theirs, "s")
 
 
 def writing() -> Rows:
@@ -152,8 +158,8 @@ def granger() -> Rows:
 
 
 def growth() -> Rows:
-    """Time and memory at ten times the length, and at ten times the channels."""
-    for channels, seconds in ((32, 2880), (32, 28_800), (3, 28_800)):
+    """Time and memory at ten times the length, and at eight times the channels."""
+    for channels, seconds in ((32, 2880), (32, 28_800), (4, 28_800)):
         edf = recording(channels, seconds, 256)
         flags = ("--bands", "alpha", "-j", CORES, "-o", WORK / "alpha.csv")
         used = process(TVAR, "-q", "spectrum", edf, *flags, runs=2)

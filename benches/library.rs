@@ -78,19 +78,27 @@ fn transitions() -> Outcome<Value> {
     Ok(json!({ "seconds": seconds, "trials": trials.len() }))
 }
 
-/// Every sample in physical units: kept whole, or streamed through the same buffers.
-fn reading(path: &str, keep: bool) -> Outcome<Value> {
+/// Every sample in physical units: all channels a piece at a time through the same buffers, one
+/// channel at a time, or all kept.
+fn reading(path: &str, mode: &str) -> Outcome<Value> {
     let (seconds, channels) = fastest(5, || {
         let recording = Recording::open(Path::new(path), &ReadOptions::default())?;
         let (all, len): (Vec<usize>, _) =
             ((0..recording.channels.len()).collect(), recording.channels[0].samples);
-        let (piece, mut buffers) = (if keep { len } else { 2048 }, vec![Vec::new(); all.len()]);
-        for first in (0..len).step_by(piece) {
-            recording.read_into(&all, 0, first..first + piece, black_box(&mut buffers))?;
+        let (together, piece) = match mode {
+            "pieces" => (all.len(), 2048),
+            "channels" => (1, len),
+            _ => (all.len(), len),
+        };
+        let mut buffers = vec![Vec::new(); together];
+        for channels in all.chunks(together) {
+            for first in (0..len).step_by(piece) {
+                recording.read_into(channels, 0, first..first + piece, black_box(&mut buffers))?;
+            }
         }
         Ok(buffers)
     })?;
-    Ok(json!({ "seconds": seconds, "last_sample": channels[0].last() }))
+    Ok(json!({ "seconds": seconds, "last_sample": channels[channels.len() - 1].last() }))
 }
 
 fn main() -> Outcome<()> {
@@ -101,7 +109,7 @@ fn main() -> Outcome<()> {
         ["selection", path, candidates, terms] => {
             selection(path, candidates.parse()?, terms.parse()?)?
         }
-        ["reading", path, mode] => reading(path, mode == "keep")?,
+        ["reading", path, mode] => reading(path, mode)?,
         ["transitions"] | [] => transitions()?,
         _ => return Err("unknown job; run `make bench`".into()),
     };
