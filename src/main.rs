@@ -38,7 +38,14 @@ struct Cli {
     running: Running,
 }
 
+/// glibc returns freed memory to the system once it exceeds twice the largest block freed so far.
+/// Freeing one untouched block lets each channel reuse the pages of the one before.
+fn keep_freed_memory() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(12 << 20)));
+}
+
 fn main() -> ExitCode {
+    keep_freed_memory();
     let cli = Cli::parse();
     log::set_quiet(cli.running.quiet);
     match parallel::start(cli.running.jobs).and_then(|()| cli.command.run(cli.running.seed)) {

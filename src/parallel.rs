@@ -45,7 +45,16 @@ pub fn in_order<T: Send>(
     work: impl Fn(usize) -> T + Sync,
     take: impl FnMut(T) -> Result<()>,
 ) -> Result<()> {
-    run(workers(), count, work, take)
+    run(workers(), 2, count, work, take)
+}
+
+/// As [`in_order`], for large results: there is never more than one for each worker.
+pub fn large_in_order<T: Send>(
+    count: usize,
+    work: impl Fn(usize) -> T + Sync,
+    take: impl FnMut(T) -> Result<()>,
+) -> Result<()> {
+    run(workers(), 1, count, work, take)
 }
 
 /// As [`in_order`], for work that mostly waits for the workers, as a whole file does.
@@ -54,16 +63,17 @@ pub fn files_in_order<T: Send>(
     work: impl Fn(usize) -> T + Sync,
     take: impl FnMut(T) -> Result<()>,
 ) -> Result<()> {
-    run(&pool(threads().min(count).max(1))?, count, work, take)
+    run(&pool(threads().min(count).max(1))?, 2, count, work, take)
 }
 
 fn run<T: Send>(
     pool: &ThreadPool,
+    items_per_thread: usize,
     count: usize,
     work: impl Fn(usize) -> T + Sync,
     mut take: impl FnMut(T) -> Result<()>,
 ) -> Result<()> {
-    let (work, ahead) = (&work, 2 * pool.current_num_threads());
+    let (work, ahead) = (&work, items_per_thread * pool.current_num_threads());
     pool.in_place_scope_fifo(|scope| {
         let mut items = 0..count;
         let mut waiting = VecDeque::new();

@@ -10,6 +10,8 @@ use crate::{log, parallel};
 
 /// Short channels are loaded together, up to this many samples, so that they can share vector lanes.
 const SAMPLES_PER_GROUP: usize = 1 << 19;
+/// The results of a channel with more samples are too large to wait in a queue.
+const LARGE: usize = 1 << 21;
 
 /// A trace without its samples, and what became of it.
 type Outcome<T> = (Trace, Result<T>);
@@ -63,7 +65,8 @@ impl Loader<'_> {
 
         let bar = log::progress(groups.len(), "channel groups");
         let (mut skipped, mut done) = (Vec::new(), 0);
-        parallel::in_order(groups.len(), work, |outcomes| {
+        let in_order = if longest > LARGE { parallel::large_in_order } else { parallel::in_order };
+        in_order(groups.len(), work, |outcomes: Vec<Outcome<T>>| {
             bar.inc(1);
             for (mut trace, result) in outcomes {
                 match result {

@@ -172,6 +172,7 @@ pub(super) fn execute(plans: Vec<Result<Plan>>, settings: &Settings) -> Vec<Resu
     let mut queue = Vec::new();
     for (index, plan) in plans.iter().enumerate() {
         let Ok(plan) = plan else { continue };
+        wholes[index].rows = plan.rows.len();
         let look_ahead = plan.look_ahead(settings);
         queue.extend(
             plan.tracks().into_iter().map(|(kept, track)| (index, look_ahead, kept, track)),
@@ -210,6 +211,8 @@ fn cover<'a>(
 /// The final run's result for a whole signal.
 #[derive(Clone, Default)]
 struct Whole {
+    /// How many states there will be.
+    rows: usize,
     states: Vec<f64>,
     deviations: Vec<f64>,
     innovations: Vec<f64>,
@@ -228,6 +231,7 @@ impl Whole {
             self.innovations = piece.innovations;
             return;
         }
+        self.states.reserve_exact(self.rows * track.regressors.width() - self.states.len());
         self.states.extend(piece.states);
         self.deviations.extend(piece.deviations);
         self.innovations.reserve_exact(len - self.innovations.len());
