@@ -14,7 +14,7 @@ use super::states::{States, Work};
 use crate::error::{Result, require, require_samples};
 use crate::evolution::Evolution;
 use crate::linalg::{self, small};
-use crate::simd::{dot, vectorised};
+use crate::simd::{dispatched, dot};
 use crate::spectrum::{Band, Scale, Spectrogram};
 use crate::stats::{argmax, chi_square_tail, mean, mean_of, sigmoid, three_digits, vertex};
 use crate::term::{Source, Term};
@@ -135,21 +135,7 @@ impl Scan {
         let variance = (stationary[n * n - 1].powi(2) / samples).max(floor);
 
         let mut work = Work::new(columns, presence);
-        let mut fits: Vec<States> = Vec::with_capacity(self.centres.len());
-        vectorised(
-            #[inline(always)]
-            || {
-                // Each centre starts from its neighbour's variances, so that one pass is enough.
-                let mut variances = [variance; 2];
-                for (k, sigmoid) in self.sigmoids.iter().enumerate() {
-                    for pass in (0..if k == 0 { 3 } else { 1 }).rev() {
-                        let fit = work.fit(sigmoid, variances, floor);
-                        variances = fit.variances;
-                        fits.extend((pass == 0).then_some(fit));
-                    }
-                }
-            },
-        );
+        let fits = fit_each(&mut work, &self.sigmoids, variance, floor);
 
         let best = argmax(fits.iter().map(|fit| fit.log_likelihood)).unwrap_or(0);
         let statistic =
@@ -222,6 +208,21 @@ impl Scan {
         states.variance = fit.variances.to_vec();
         states.power = work.powers(sigmoid).to_vec();
         states
+    }
+}
+
+dispatched! {
+    /// The fit at each centre. Each starts from its neighbour's variances, so that one pass is enough.
+    fn fit_each(simd, work: &'a mut Work, sigmoids: &'a [Vec<f64>], variance: f64, floor: f64) -> Vec<States> {
+        let (mut fits, mut variances) = (Vec::with_capacity(sigmoids.len()), [variance; 2]);
+        for (k, sigmoid) in sigmoids.iter().enumerate() {
+            for pass in (0..if k == 0 { 3 } else { 1 }).rev() {
+                let fit = work.fit(simd, sigmoid, variances, floor);
+                variances = fit.variances;
+                fits.extend((pass == 0).then_some(fit));
+            }
+        }
+        fits
     }
 }
 

@@ -3,7 +3,7 @@
 use ndarray::Array2;
 
 use crate::linalg::{self, small};
-use crate::simd::{add_scaled, dot, dot_inline};
+use crate::simd::{Aligned, add_scaled, dot, dot_inline, dots};
 
 /// The fit at one centre.
 #[derive(Clone)]
@@ -20,9 +20,9 @@ pub(super) struct Work {
     columns: Array2<f64>,
     presence: Vec<f64>,
     /// The product of each pair of columns, for the lower triangle row by row.
-    products: Vec<Vec<f64>>,
-    weights: [Vec<f64>; 3],
-    squares: Vec<f64>,
+    products: Vec<Aligned<f64>>,
+    weights: [Aligned<f64>; 3],
+    squares: Aligned<f64>,
     moments: Vec<f64>,
 }
 
@@ -30,16 +30,14 @@ impl Work {
     pub fn new(columns: Array2<f64>, presence: Vec<f64>) -> Self {
         let (p, n) = (columns.nrows() - 1, columns.nrows());
         let pairs = (0..n).flat_map(|i| (0..=i).map(move |j| (i, j)));
-        let products = pairs
-            .map(|(i, j)| {
-                linalg::row(&columns, i)
-                    .iter()
-                    .zip(linalg::row(&columns, j))
-                    .map(|(a, b)| a * b)
-                    .collect()
-            })
-            .collect();
-        let zeros = vec![0.0; presence.len()];
+        let zeros = Aligned::zeros(presence.len());
+        let product = |(i, j)| {
+            let (mut product, factors) =
+                (zeros.clone(), linalg::row(&columns, i).iter().zip(linalg::row(&columns, j)));
+            product.iter_mut().zip(factors).for_each(|(slot, (a, b))| *slot = a * b);
+            product
+        };
+        let products = pairs.map(product).collect();
         Self {
             columns,
             presence,
@@ -59,7 +57,13 @@ impl Work {
 
     /// Weighted least squares for the two states at given variances, then the variances again.
     #[inline(always)]
-    pub fn fit(&mut self, sigmoid: &[f64], mut variances: [f64; 2], floor: f64) -> States {
+    pub fn fit<S: pulp::Simd>(
+        &mut self,
+        simd: S,
+        sigmoid: &[f64],
+        mut variances: [f64; 2],
+        floor: f64,
+    ) -> States {
         let p = self.columns.nrows() - 1;
         let [early, mixed, late] = &mut self.weights;
         for (((early, mixed), late), &s) in
@@ -73,11 +77,7 @@ impl Work {
         let (size, mut products) = (2 * p + 1, self.products.iter());
         for i in 0..=p {
             for (j, product) in products.by_ref().take(i + 1).enumerate() {
-                let (a, b, c) = (
-                    dot_inline(product, early),
-                    dot_inline(product, mixed),
-                    dot_inline(product, late),
-                );
+                let [a, b, c] = dots(simd, product, [early, mixed, late]);
                 let mut set = |row: usize, column: usize, value: f64| {
                     self.moments[row * size + column] = value
                 };
@@ -123,7 +123,7 @@ impl Work {
                 .iter_mut()
                 .zip(surprises.iter_mut())
                 .zip(sigmoid)
-                .zip(&self.squares)
+                .zip(self.squares.iter())
                 .zip(&self.presence)
             {
                 *precision = present / (variances[0] + s * (variances[1] - variances[0]));

@@ -6,7 +6,7 @@ use super::{Analysis, Course};
 use crate::error::{Result, require, require_rows};
 use crate::linalg::small;
 use crate::recursive::{self, Method};
-use crate::simd::{add_scaled, dot_inline, short_dot, vectorised};
+use crate::simd::{add_scaled, short_dot, vectorised};
 use crate::stats::f_tail;
 
 /// Weights that come from estimated variances cost this much of the effective sample size.
@@ -57,7 +57,7 @@ impl GroupTest {
             small::solve_upper(factor, n, &mut self.weights);
             for (i, weight) in self.weights.iter().enumerate() {
                 let row = &squared[i * (i + 1) / 2..][..=i];
-                expected += weight * (2.0 * dot_inline(row, &self.weights) - row[i] * weight);
+                expected += weight * (2.0 * short_dot(row, &self.weights) - row[i] * weight);
             }
         }
         (loss, expected)

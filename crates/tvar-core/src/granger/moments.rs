@@ -11,7 +11,7 @@ use ndarray::Array2;
 
 use crate::linalg;
 use crate::regressors::Regressors;
-use crate::simd::{add_scaled, dot_inline, vectorised};
+use crate::simd::{add_scaled, dispatched, dots, vectorised};
 
 /// The kernel is cut off at this many standard deviations.
 const REACH: f64 = 3.5;
@@ -127,20 +127,21 @@ impl<'a> Moments<'a> {
     }
 }
 
-fn add_products(columns: &Array2<f64>, block: usize, blocks: &mut [Block]) {
-    vectorised(
-        #[inline(always)]
-        || {
+dispatched! {
+    fn add_products(simd, columns: &'a Array2<f64>, size: usize, blocks: &'a mut [Block]) -> () {
+        let (values, len) = (linalg::flat(columns), columns.ncols());
+        for (block, first) in blocks.iter_mut().zip((0..len).step_by(size)) {
+            let (from, mut products) = (|i: usize| &values[i * len + first..], &mut block.products[..]);
             for i in 0..columns.nrows() {
-                for j in 0..=i {
-                    let pairs = linalg::row(columns, i)
-                        .chunks(block)
-                        .zip(linalg::row(columns, j).chunks(block));
-                    for ((a, b), block) in pairs.zip(&mut *blocks) {
-                        block.products[i * (i + 1) / 2 + j] += dot_inline(a, b);
-                    }
+                let (shared, row) = (&from(i)[..size.min(len - first)], products.split_off_mut(..=i));
+                let (fours, rest) = row.unwrap_or_default().as_chunks_mut::<4>();
+                for (sums, j) in fours.iter_mut().zip((0..).step_by(4)) {
+                    add_scaled(sums, 1.0, &dots(simd, shared, [from(j), from(j + 1), from(j + 2), from(j + 3)]));
+                }
+                for (sum, j) in rest.iter_mut().zip(4 * fours.len()..) {
+                    *sum += dots(simd, shared, [from(j)])[0];
                 }
             }
-        },
-    );
+        }
+    }
 }

@@ -9,7 +9,7 @@ use std::f64::consts::PI;
 use super::bridge;
 use crate::error::{Result, require_at_most, require_positive};
 use crate::limits::MAX_SAMPLES;
-use crate::simd::{Eight, dispatched};
+use crate::simd::{dispatched, dots};
 
 /// The share of the lower rate up to which the response is flat.
 const FLAT: f64 = 15.0 / 32.0;
@@ -69,7 +69,7 @@ dispatched! {
                 let (first, phase, _) = bank.locate(index * TOGETHER * period + offset);
                 let inside = signal.get(first as usize..).and_then(|rest| rest.get(..(TOGETHER - 1) * hop + bank.taps));
                 if let Some(inside) = inside.filter(|_| outputs.len() == TOGETHER * period) {
-                    for (k, sum) in dots::<_, TOGETHER>(simd, bank.kernel(phase), inside, hop).into_iter().enumerate() {
+                    for (k, sum) in dots::<_, TOGETHER>(simd, bank.kernel(phase), std::array::from_fn(|k| &inside[k * hop..])).into_iter().enumerate() {
                         outputs[offset + k * period] = sum;
                     }
                     continue;
@@ -83,38 +83,12 @@ dispatched! {
                             &edge
                         }
                     };
-                    // The kernels of two neighbouring phases lie one after the other.
-                    let [early, late] = dots(simd, window, &bank.kernels[phase * bank.taps..], bank.taps);
+                    let [early, late] = dots(simd, window, [bank.kernel(phase), bank.kernel(phase + 1)]);
                     outputs[k] = early + fraction * (late - early);
                 }
             }
         }
     }
-}
-
-/// The inner products of `shared` with `N` windows of `others` that start `hop` apart.
-#[inline(always)]
-fn dots<S: pulp::Simd, const N: usize>(
-    simd: S,
-    shared: &[f64],
-    others: &[f64],
-    hop: usize,
-) -> [f64; N] {
-    let shared = shared.as_chunks().0;
-    let windows: [&[[f64; 8]]; N] =
-        std::array::from_fn(|k| &others[k * hop..].as_chunks().0[..shared.len()]);
-    let mut sums = [Eight::splat(simd, 0.0); N];
-    for (at, &chunk) in shared.iter().enumerate() {
-        for k in 0..N {
-            sums[k] = Eight::new(simd, chunk).mul_add(Eight::new(simd, windows[k][at]), sums[k]);
-        }
-    }
-    // `map` would not be inlined, and would lose the instruction set.
-    let mut totals = [0.0; N];
-    for k in 0..N {
-        totals[k] = sums[k].sum();
-    }
-    totals
 }
 
 /// The signal at any index, reflected through its end points so that value and slope run on.

@@ -38,9 +38,37 @@ pub(crate) fn dot_inline(a: &[f64], b: &[f64]) -> f64 {
             sums[k] += a[k] * b[k];
         }
     }
+    // Seeing the final additions, the compiler would run the loop above only two numbers wide.
+    let sums = std::hint::black_box(sums);
     let half: [f64; 8] = std::array::from_fn(|k| sums[k] + sums[k + 8]);
     let quarter: [f64; 4] = std::array::from_fn(|k| half[k] + half[k + 4]);
     (quarter[0] + quarter[2]) + (quarter[1] + quarter[3]) + short_dot(a_tail, b_tail)
+}
+
+/// The inner products of `shared` with the start of each of `others`.
+#[inline(always)]
+pub(crate) fn dots<S: pulp::Simd, const N: usize>(
+    simd: S,
+    shared: &[f64],
+    others: [&[f64]; N],
+) -> [f64; N] {
+    let (chunks, tail) = shared.as_chunks();
+    // `map` would not be inlined, and would lose the instruction set.
+    let (mut heads, mut totals) = ([chunks; N], [0.0; N]);
+    for k in 0..N {
+        heads[k] = &others[k].as_chunks().0[..chunks.len()];
+        totals[k] = short_dot(tail, &others[k][8 * chunks.len()..]);
+    }
+    let mut sums = [Eight::splat(simd, 0.0); N];
+    for (at, &chunk) in chunks.iter().enumerate() {
+        for k in 0..N {
+            sums[k] = Eight::new(simd, chunk).mul_add(Eight::new(simd, heads[k][at]), sums[k]);
+        }
+    }
+    for k in 0..N {
+        totals[k] += sums[k].sum();
+    }
+    totals
 }
 
 /// The inner product of two long vectors.
