@@ -9,7 +9,7 @@ use std::f64::consts::PI;
 use super::bridge;
 use crate::error::{Result, require_at_most, require_positive};
 use crate::limits::MAX_SAMPLES;
-use crate::simd::{dispatched, dots};
+use crate::simd::{Eight, dispatched, dots};
 
 /// The share of the lower rate up to which the response is flat.
 const FLAT: f64 = 15.0 / 32.0;
@@ -64,12 +64,18 @@ dispatched! {
         let mut edge = vec![0.0; bank.taps];
         // With a simple ratio, outputs a period apart have the same kernel and can share its loads.
         let (period, hop) = if bank.advance.fract() == 0.0 { (bank.phases, bank.advance as usize) } else { (output.len(), usize::MAX / TOGETHER) };
+        // Windows that start one vector apart can share their own loads too.
+        let (period, hop) = if hop <= 8 && 8 % hop == 0 { (period * 8 / hop, 8) } else { (period, hop) };
         for (index, outputs) in output.chunks_mut(TOGETHER * period).enumerate() {
             for offset in 0..period.min(outputs.len()) {
                 let (first, phase, _) = bank.locate(index * TOGETHER * period + offset);
                 let inside = signal.get(first as usize..).and_then(|rest| rest.get(..(TOGETHER - 1) * hop + bank.taps));
                 if let Some(inside) = inside.filter(|_| outputs.len() == TOGETHER * period) {
-                    for (k, sum) in dots::<_, TOGETHER>(simd, bank.kernel(phase), std::array::from_fn(|k| &inside[k * hop..])).into_iter().enumerate() {
+                    let sums = match hop {
+                        8 => sliding_dots(simd, bank.kernel(phase), inside),
+                        _ => dots(simd, bank.kernel(phase), std::array::from_fn(|k| &inside[k * hop..])),
+                    };
+                    for (k, sum) in sums.into_iter().enumerate() {
                         outputs[offset + k * period] = sum;
                     }
                     continue;
@@ -89,6 +95,27 @@ dispatched! {
             }
         }
     }
+}
+
+/// The inner products of `kernel` with windows of `signal` that start eight samples apart.
+#[inline(always)]
+fn sliding_dots<S: pulp::Simd>(simd: S, kernel: &[f64], signal: &[f64]) -> [f64; TOGETHER] {
+    let (kernel, signal) = (kernel.as_chunks().0, signal.as_chunks().0);
+    let zeros = [Eight::splat(simd, 0.0); TOGETHER];
+    let (mut held, mut sums, mut totals) = (zeros, zeros, [0.0; TOGETHER]);
+    for k in 1..TOGETHER {
+        held[k] = Eight::new(simd, signal[k - 1]);
+    }
+    for (&taps, &next) in kernel.iter().zip(&signal[TOGETHER - 1..]) {
+        for k in 0..TOGETHER {
+            held[k] = if k + 1 < TOGETHER { held[k + 1] } else { Eight::new(simd, next) };
+            sums[k] = Eight::new(simd, taps).mul_add(held[k], sums[k]);
+        }
+    }
+    for k in 0..TOGETHER {
+        totals[k] = sums[k].sum();
+    }
+    totals
 }
 
 /// The signal at any index, reflected through its end points so that value and slope run on.
@@ -182,6 +209,14 @@ mod tests {
             let y = resample(sine(frequency, fs, (4.0 * fs) as usize), fs, target).unwrap();
             let inner = target as usize..(3.0 * target) as usize;
             assert_close(&y[inner.clone()], &sine(frequency, target, y.len())[inner], 1e-3);
+        }
+    }
+
+    #[test]
+    fn simple_ratios_keep_a_tone() {
+        for fs in [32.0, 96.0, 128.0, 160.0, 256.0, 512.0, 1024.0] {
+            let y = resample(sine(11.0, fs, 10 * fs as usize), fs, 64.0).unwrap();
+            assert_close(&y[96..544], &sine(11.0, 64.0, 544)[96..], 1e-3);
         }
     }
 
