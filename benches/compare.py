@@ -12,7 +12,7 @@ import edfio
 import mne
 import numpy as np
 import pandas as pd
-from measure import ROOT, TVAR, WORK, fastest, library, process, recording
+from measure import ROOT, TVAR, WORK, fastest, in_turns, library, process, recording
 from scipy.signal import lfilter
 from statsmodels.tsa.statespace.kalman_smoother import SMOOTHER_STATE, KalmanSmoother
 from statsmodels.tsa.stattools import grangercausalitytests
@@ -68,11 +68,9 @@ def smoother() -> Rows:
 def pipeline() -> Rows:
     """From an EDF of 64 channels and one hour to band power, as whole processes."""
     edf, table = recording(64, 3600, 256), WORK / "bands.csv"
-    one, two = (
-        process(TVAR, "-q", "spectrum", edf, *BANDS, "-j", j, "-o", table) for j in (1, CORES)
-    )
-    script = ROOT / "benches" / "mne_band_power.py"
-    peer = process(sys.executable, script, edf, table, CORES, runs=2)
+    ours = (TVAR, "-q", "spectrum", edf, *BANDS, "-o", table, "-j")
+    script = (sys.executable, ROOT / "benches" / "mne_band_power.py", edf, table, CORES)
+    one, two, peer = in_turns((*ours, 1), (*ours, CORES), script)
     work = "EDF of 64 channels, 1 h, 256 Hz to band power, two cores"
     yield versus(work, two.seconds, "MNE", peer.seconds, "s")
     yield versus("its peak memory", two.megabytes, "MNE", peer.megabytes, "MB")

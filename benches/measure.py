@@ -32,6 +32,12 @@ def process(*command: object, runs: int = 3) -> Usage:
     return min(usages, key=lambda usage: usage.seconds)
 
 
+def in_turns(*commands: tuple[object, ...]) -> list[Usage]:
+    """Return each command's median of three runs. Taking turns evens out the machine's changes."""
+    rounds = [[process(*command, runs=1) for command in commands] for _ in range(3)]
+    return [sorted(runs, key=lambda usage: usage.seconds)[1] for runs in zip(*rounds, strict=True)]
+
+
 def fastest(work: Callable[[], object], runs: int = 3) -> float:
     """Return the seconds of the fastest of several calls."""
     times = []
