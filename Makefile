@@ -25,9 +25,13 @@ else
 	TVAR_TEST_DATA="$(abspath $(TVAR_TEST_DATA))" cargo test --workspace --locked -- --include-ignored
 endif
 
-# Needs the system's OpenBLAS and pkg-config.
+# Needs the system's OpenBLAS and pkg-config. Runs the modules that reach a factorisation. Optimising
+# the core again would take minutes, so two long studies that do not reach one are left out.
 test-lapack:
-	cargo test --workspace --lib --features lapack --locked
+	cargo test --workspace --lib --features lapack --locked \
+		--config profile.dev.package.tvar-core.opt-level=0 -- \
+		linalg:: selection:: fit:: event:: simulate:: spectrum:: matches_dense \
+		--skip stationary_trials --skip sparse_narx
 
 # The targets that depend on this one need Python 3.11 or later.
 .venv/%: benches/requirements-%.txt
