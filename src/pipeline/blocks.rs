@@ -15,7 +15,7 @@ impl Block {
     /// The blocks of `len` samples that go from `fs` to `rate` hertz. They start on whole seconds,
     /// where both rates have a sample, so other than whole rates make one block.
     pub fn cover(len: usize, fs: f64, rate: f64) -> Vec<Self> {
-        if rate >= fs || fs.fract() != 0.0 || rate.fract() != 0.0 {
+        if rate >= fs || fs >= len as f64 || fs.fract() != 0.0 || rate.fract() != 0.0 {
             return vec![Self { read: 0..len, kept: 0..len }];
         }
         let margin = (8 + 64usize.div_ceil(rate as usize)) * fs as usize;

@@ -92,3 +92,9 @@ fn the_blocks_of_a_long_channel_join_without_seams() {
     let read = shell.table("cat out.csv").numbers("x");
     assert!(read[16 * 1048..16 * 1050].iter().all(|value| value.is_nan()));
 }
+
+#[test]
+fn an_absurd_rate_is_refused() {
+    let script = "printf 'time (s),x\\n0,1\\n1e-30,3\\n2e-30,2\\n3e-30,5\\n' > fast.csv; tvar export fast.csv --resample 64";
+    Shell::new().says(script, 1, &["fast.csv", "exceed the limit"]);
+}
