@@ -252,6 +252,7 @@ fn from_recordings(
 fn from_tables(args: &Args) -> Result<(LearningSet, Span, f64)> {
     let events = &args.recording.events;
     let mut members: Vec<Evolution> = Vec::new();
+    let marks = std::cell::OnceCell::new();
     for path in &args.params {
         for (key, evolution) in parameters::read(path)? {
             let Some(file) = events
@@ -266,7 +267,7 @@ fn from_tables(args: &Args) -> Result<(LearningSet, Span, f64)> {
             let span = start..start + evolution.len() as f64 / fs;
             let timeline = Timeline::of_events(
                 &tvar_io::display_name(path),
-                crate::log::reading(file, tvar_io::read_events)?,
+                marks.get_or_init(|| crate::log::reading(file, tvar_io::read_events)).clone()?,
                 &[span],
                 events,
                 None,
