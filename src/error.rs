@@ -80,12 +80,18 @@ impl Display for Error {
 
 /// The flags that would help, which the library cannot name.
 fn remedy(error: &tvar_core::Error) -> &'static str {
-    use tvar_core::Error::{Constant, TooFewSamples, TooLarge};
+    use tvar_core::Error::{Constant, Invalid, TooFewSamples, TooLarge};
     match error {
         TooFewSamples { .. } => {
             "; use a longer signal or window, or a smaller model (--order, --basis)"
         }
         Constant => "; choose another channel with -c",
+        Invalid { name, .. }
+            if name.starts_with("the longest interval")
+                || name.starts_with("the number of labelled intervals") =>
+        {
+            "; choose the labels with --event, or lower --order"
+        }
         TooLarge { what: "lags" | "coefficients" | "candidate terms", .. } => {
             "; lower --order, --input-order or --degree"
         }

@@ -82,10 +82,15 @@ pub fn progress(total: usize, what: &'static str) -> ProgressBar {
     )
 }
 
+/// Reports what was odd about the file `name`.
+pub fn warn_of(name: &str, warnings: &[String]) {
+    warnings.iter().for_each(|warning| warn(format!("{name}: {warning}")));
+}
+
 /// Reads a file with `read`, and reports the warnings that it adds.
 pub fn reading<T>(path: &Path, read: impl FnOnce(&Path, &mut Vec<String>) -> T) -> T {
     let mut warnings = Vec::new();
     let contents = read(path, &mut warnings);
-    warnings.iter().for_each(|warning| warn(format!("{}: {warning}", tvar_io::display_name(path))));
+    warn_of(&tvar_io::display_name(path), &warnings);
     contents
 }

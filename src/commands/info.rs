@@ -70,10 +70,7 @@ pub fn run(args: &Args) -> Result<()> {
 
 fn open(path: &Path, input: &InputArgs) -> Result<(Recording, Vec<Annotation>)> {
     let recording = Recording::open(path, &input.read_options())?;
-    recording
-        .warnings
-        .iter()
-        .for_each(|warning| log::warn(format!("{}: {warning}", recording.name)));
+    log::warn_of(&recording.name, &recording.warnings);
     if let Some(Err(error)) = recording.channels.first().map(|_| recording.rate(0)) {
         log::warn(error);
     }

@@ -40,10 +40,7 @@ impl<'a> Loader<'a> {
     ) -> Result<Self> {
         let recording = Recording::open(path, &args.read_options())?;
         let fail = |message: String| Err(Error::Failed(format!("{}: {message}", recording.name)));
-        recording
-            .warnings
-            .iter()
-            .for_each(|warning| log::warn(format!("{}: {warning}", recording.name)));
+        log::warn_of(&recording.name, &recording.warnings);
         if recording.channels.is_empty() {
             return fail("it holds no signals; if it holds events, give it with --events".into());
         }

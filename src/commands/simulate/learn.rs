@@ -52,15 +52,7 @@ pub fn run(args: &Args, path: &Path) -> Result<()> {
         let channels: Vec<(&str, &[f64])> =
             traces.iter().map(|trace| (trace.label.as_str(), &trace.samples[..])).collect();
 
-        let mut spec = learn(&channels, fs, &intervals, args.lags.order.value).map_err(
-            |error| match error {
-                tvar_core::Error::Invalid { .. } => Error::Failed(format!(
-                    "{}: {error}; choose the labels with --event, or lower --order",
-                    job.name
-                )),
-                other => other.into(),
-            },
-        )?;
+        let mut spec = learn(&channels, fs, &intervals, args.lags.order.value)?;
         spec.duration = args.duration.unwrap_or(spec.duration);
         traces.iter().for_each(|trace| spec.set_unit(&trace.label, &trace.unit));
         for (label, order) in spec.orders() {
