@@ -42,7 +42,8 @@ fn smoother(path: &str, channels: usize, step: usize) -> Outcome<Value> {
     let problems: Vec<_> =
         samples.chunks(len).map(|signal| (Series::new(signal, 64.0), &rows[..])).collect();
     let mut settings = Settings::default();
-    (settings.state_noise, settings.observation_noise) = (Some(3e-4), Some(1.0));
+    settings.state_noise = Some(3e-4);
+    settings.observation_noise = Some(1.0);
     let (seconds, middle) = fastest(7, || {
         // Channels share lanes only when their states are thinned.
         let groups = problems.chunks(if step == 1 { 1 } else { 8 }).map(|group| {
@@ -58,10 +59,8 @@ fn smoother(path: &str, channels: usize, step: usize) -> Outcome<Value> {
 fn selection(path: &str, candidates: usize, terms: usize) -> Outcome<Value> {
     let values = doubles(path)?;
     let len = values.len() / (candidates + 1);
-    let (matrix, target) = (
-        ArrayView2::from_shape((candidates, len), &values[..candidates * len])?,
-        &values[candidates * len..],
-    );
+    let matrix = ArrayView2::from_shape((candidates, len), &values[..candidates * len])?;
+    let target = &values[candidates * len..];
     let (seconds, selected) =
         fastest(7, || Ok(forward_select(matrix, target, Criterion::Tolerance(0.0), terms)?))?;
     Ok(json!({ "seconds": seconds, "indices": selected.indices }))
@@ -83,8 +82,8 @@ fn transitions() -> Outcome<Value> {
 fn reading(path: &str, mode: &str) -> Outcome<Value> {
     let (seconds, channels) = fastest(5, || {
         let recording = Recording::open(Path::new(path), &ReadOptions::default())?;
-        let (all, len): (Vec<usize>, _) =
-            ((0..recording.channels.len()).collect(), recording.channels[0].samples);
+        let all: Vec<usize> = (0..recording.channels.len()).collect();
+        let len = recording.channels[0].samples;
         let (together, piece) = match mode {
             "pieces" => (all.len(), 2048),
             "channels" => (1, len),

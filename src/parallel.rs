@@ -73,7 +73,8 @@ fn run<T: Send>(
     work: impl Fn(usize) -> T + Sync,
     mut take: impl FnMut(T) -> Result<()>,
 ) -> Result<()> {
-    let (work, ahead) = (&work, items_per_thread * pool.current_num_threads());
+    let work = &work;
+    let ahead = items_per_thread * pool.current_num_threads();
     pool.in_place_scope_fifo(|scope| {
         let mut items = 0..count;
         let mut waiting = VecDeque::new();

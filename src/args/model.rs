@@ -54,8 +54,10 @@ impl ModelArgs {
     /// The library's form of these flags.
     pub fn structure(&self) -> Structure {
         let mut structure = Structure::default();
-        (structure.order, structure.ma_order) = (self.lags.order.value, self.ma_order);
-        (structure.input_order, structure.degree) = (self.input_order, self.degree);
+        structure.order = self.lags.order.value;
+        structure.ma_order = self.ma_order;
+        structure.input_order = self.input_order;
+        structure.degree = self.degree;
         structure
     }
 }
@@ -154,11 +156,14 @@ impl RecursiveArgs {
     /// The library's form of these flags.
     pub fn settings(&self, method: Method, recording: &RecordingArgs) -> Result<Settings> {
         let mut settings = Settings::default();
-        (settings.method, settings.memory) = (method, given(self.forgets.memory));
-        (settings.state_noise, settings.observation_noise) = (self.state_noise, self.obs_noise);
-        (settings.forgetting_factor, settings.step_size) =
-            (self.forgets.forgetting, self.step_size);
-        (settings.lag, settings.window) = (self.lag, self.segment);
+        settings.method = method;
+        settings.memory = given(self.forgets.memory);
+        settings.state_noise = self.state_noise;
+        settings.observation_noise = self.obs_noise;
+        settings.forgetting_factor = self.forgets.forgetting;
+        settings.step_size = self.step_size;
+        settings.lag = self.lag;
+        settings.window = self.segment;
         settings.smooth_trend = self.state_model == Some(StateModel::Trend);
         settings.robust = recording
             .preprocess

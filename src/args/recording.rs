@@ -49,7 +49,9 @@ impl InputArgs {
     /// What the flags say about text files.
     pub fn read_options(&self) -> ReadOptions {
         let mut options = ReadOptions::default();
-        (options.fs, options.delimiter, options.decimal) = (self.fs, self.delimiter, self.decimal);
+        options.fs = self.fs;
+        options.delimiter = self.delimiter;
+        options.decimal = self.decimal;
         options
     }
 }

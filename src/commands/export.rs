@@ -69,14 +69,13 @@ fn stream(loader: &Loader, job: &mut Job) -> Result<()> {
     });
     let rates = rates.collect::<Result<Vec<_>>>()?;
     loader.require_one_rate(rates.iter().copied())?;
-    let (fs, piece) = (rates[0].1, SAMPLES_AT_ONCE / derivations.len());
+    let fs = rates[0].1;
+    let piece = SAMPLES_AT_ONCE / derivations.len();
     for (stretch, span) in loader.spans() {
         let (samples, start) = loader.samples_of(derivations[0].channel, stretch, &span)?;
         for first in samples.clone().step_by(piece) {
-            let (part, start) = (
-                first..samples.end.min(first + piece),
-                start + (first - samples.start) as f64 / fs,
-            );
+            let part = first..samples.end.min(first + piece);
+            let start = start + (first - samples.start) as f64 / fs;
             let traces =
                 derivations.iter().zip(loader.read(&derivations, stretch, part.clone())?);
             let traces: Vec<Trace> = traces

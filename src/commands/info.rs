@@ -45,7 +45,8 @@ pub fn run(args: &Args) -> Result<()> {
     let by_extension = args.output.as_deref().and_then(FormatName::of) == Some(FormatName::Json);
     let as_json = args.format.as_ref().map_or(by_extension, |format| format == "json");
     let mut destination = Destination::open(args.output.as_deref())?;
-    let (mut documents, mut failures) = (Vec::new(), 0);
+    let mut documents = Vec::new();
+    let mut failures = 0;
     for path in chosen.iter().map(|&k| &paths[k]) {
         match open(path, input) {
             Ok((recording, markers)) if as_json => documents.push(document(&recording, &markers)),

@@ -191,7 +191,9 @@ fn angles(basis: &LearnedBasis, other: &Path) -> Result<Vec<f64>> {
 
 fn gather_trials(args: &Args, paths: &[PathBuf], job: &mut Job) -> Result<Trials> {
     let RecordingArgs { input, preprocess, events } = &args.recording;
-    let (mut samples, mut rates, mut orders) = (Vec::new(), Vec::new(), Vec::new());
+    let mut samples = Vec::new();
+    let mut rates = Vec::new();
+    let mut orders = Vec::new();
     for path in paths {
         let loader = Loader::open(path, input, preprocess, Defaults::Samples)?;
         let timeline = Timeline::new(&loader, events, None, false)?;
@@ -227,8 +229,8 @@ fn from_recordings(
     job: &mut Job,
 ) -> Result<(LearningSet, Span, f64)> {
     let Trials { samples, fs, order } = gather_trials(args, paths, job)?;
-    let (trials, window): (Vec<&[f64]>, _) =
-        (samples.iter().map(Vec::as_slice).collect(), args.recording.events.window());
+    let trials: Vec<&[f64]> = samples.iter().map(Vec::as_slice).collect();
+    let window = args.recording.events.window();
     let search = args.transition.search_from(window.0);
     let rise =
         crate::parallel::install(|| args.transition.rise(&trials, fs, order, search.clone()))?;
@@ -236,10 +238,9 @@ fn from_recordings(
     settings.method =
         if method == Method::Rls { recursive::Method::Rls } else { recursive::Method::Smoother };
     // One trial is too short to tune on. Half a second at 64 Hz is the thesis' forgetting factor of 0.97.
-    (settings.memory, settings.forgetting_factor) = (
-        values::given(args.forgets.memory).or(Some(0.5f64.max(5.0 * order as f64 / fs))),
-        args.forgets.forgetting,
-    );
+    settings.memory =
+        values::given(args.forgets.memory).or(Some(0.5f64.max(5.0 * order as f64 / fs)));
+    settings.forgetting_factor = args.forgets.forgetting;
     let set = match method {
         Method::Rls | Method::Kalman => LearningSet::blind(&trials, fs, order, &settings)?,
         Method::Sigmoid | Method::Separate => {
@@ -263,7 +264,8 @@ fn from_tables(args: &Args) -> Result<(LearningSet, Span, f64)> {
                 members.push(evolution);
                 continue;
             };
-            let (start, fs) = (evolution.time[0], evolution.fs);
+            let start = evolution.time[0];
+            let fs = evolution.fs;
             let span = start..start + evolution.len() as f64 / fs;
             let timeline = Timeline::of_events(
                 &tvar_io::display_name(path),
@@ -281,7 +283,8 @@ fn from_tables(args: &Args) -> Result<(LearningSet, Span, f64)> {
         }
     }
     let set = LearningSet::of_evolutions(&members)?;
-    let (first, tidy) = (&members[0], |seconds: f64| (seconds * 1e9).round() / 1e9);
+    let first = &members[0];
+    let tidy = |seconds: f64| (seconds * 1e9).round() / 1e9;
     let own = Span(first.time[0], tidy(first.time[0] + first.len() as f64 / first.fs));
     Ok((
         set,

@@ -53,8 +53,9 @@ pub fn run(args: &Args, seed: u64) -> Result<()> {
     let RecordingArgs { input, preprocess, events } = &args.recording;
     let mut settings = Settings::default();
     settings.null = if args.method == Method::Tvar { Null::TimeVarying } else { Null::Iaaft };
-    (settings.surrogates, settings.embedding, settings.seed) =
-        (args.surrogates, args.embedding.value, seed);
+    settings.surrogates = args.surrogates;
+    settings.embedding = args.embedding.value;
+    settings.seed = seed;
 
     let mut batch = Batch::new("nonlinearity", args, Layout::Table, &args.output);
     batch.set("seed", seed);
@@ -96,7 +97,8 @@ fn analyse(
     let total: usize = traces.iter().map(|trace| trace.samples.len()).sum();
     cuts.into_iter().map(|(k, cut)| {
         let outcome = test(traces[k].part(cut.samples.clone()), settings)?;
-        let (from, to) = (traces[k].time(outcome.tested.start), traces[k].time(outcome.tested.end));
+        let from = traces[k].time(outcome.tested.start);
+        let to = traces[k].time(outcome.tested.end);
         if cut.epoch.is_none() && 5 * outcome.tested.len() < 4 * total {
             traces[0].notes.warn("only part of the signal is tested, to bound the cost or avoid gaps; choose it with --start and --end", format!("{from:.1} to {to:.1} s"));
         }

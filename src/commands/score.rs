@@ -54,8 +54,8 @@ pub fn run(args: &Args) -> Result<()> {
     let mut batch = Batch::new("score", args, Layout::Table, &args.output);
     batch.also_reads.push(&args.truth);
     batch.run_once(&args.estimate, |job| {
-        let (estimates, truths) =
-            (parameters::read(&args.estimate)?, parameters::read(&args.truth)?);
+        let estimates = parameters::read(&args.estimate)?;
+        let truths = parameters::read(&args.truth)?;
         let mut scores: Vec<(Key, Score)> = Vec::new();
         for (key, estimate) in &estimates {
             let (estimate, truth) = align(key, estimate, &truths, args).map_err(|cause| {
@@ -71,8 +71,8 @@ pub fn run(args: &Args) -> Result<()> {
                 scores.len() - 1
             });
             let nyquist = truth.fs / 2.0;
-            let (low, high) =
-                (args.grid.fmin.unwrap_or(0.0), args.grid.fmax.unwrap_or(nyquist).min(nyquist));
+            let low = args.grid.fmin.unwrap_or(0.0);
+            let high = args.grid.fmax.unwrap_or(nyquist).min(nyquist);
             let frequencies = frequency_grid(low, high, args.grid.df.unwrap_or(nyquist / 128.0))?;
             let scale: Scale = default_scale(&estimate);
             scores[index].1.add(&estimate, &truth, &frequencies, scale)?;
@@ -137,7 +137,8 @@ fn align(
         .enumerate()
         .filter_map(|(row, &time)| Some((row, partner(time)?)))
         .collect();
-    let (last, true_last) = (estimate.time[estimate.len() - 1], truth.time[truth.len() - 1]);
+    let last = estimate.time[estimate.len() - 1];
+    let true_last = truth.time[truth.len() - 1];
     let true_step = truth.time.get(1).map_or(0.0, |second| second - truth.time[0]);
     if pairs.len() < estimate.len()
         && (pairs.len() < truth.len() || last > true_last + true_step + slack)

@@ -80,7 +80,8 @@ pub fn report(file: &str, all: &[(String, Notes)]) {
                 .filter_map(|(_, notes)| notes.chosen.get(*key)?.as_f64())
                 .map(|value| format!("{value:.5e}").parse().unwrap_or(value))
         };
-        let (low, high): (f64, f64) = (values().reduce(f64::min)?, values().reduce(f64::max)?);
+        let low: f64 = values().reduce(f64::min)?;
+        let high: f64 = values().reduce(f64::max)?;
         Some(if low == high {
             format!("{before}{low}{after}")
         } else {

@@ -104,7 +104,9 @@ pub fn read(path: &Path) -> Result<Vec<(Key, Evolution)>> {
     };
     let find = |name: &str| names.iter().position(|known| known == name);
     let needed = |name: &str| find(name).ok_or_else(|| fail(format!("it has no `{name}` column")));
-    let (time, fs, variance) = (needed("time")?, needed("fs")?, needed("variance")?);
+    let time = needed("time")?;
+    let fs = needed("fs")?;
+    let variance = needed("variance")?;
     let mut terms: Vec<(Term, usize)> =
         names.iter().enumerate().filter_map(|(k, name)| Some((name.parse().ok()?, k))).collect();
     terms.sort();
@@ -129,7 +131,8 @@ pub fn read(path: &Path) -> Result<Vec<(Key, Evolution)>> {
             let column = |k: usize| -> Vec<f64> {
                 block.values.iter().skip(k).step_by(names.len()).copied().collect()
             };
-            let (rates, times) = (column(fs), column(time));
+            let rates = column(fs);
+            let times = column(time);
             if !rates.iter().all(|&rate| rate == rates[0] && (1e-6..=1e9).contains(&rate)) {
                 return Err(fail(format!("{key} does not have one positive `fs`")));
             }

@@ -14,7 +14,8 @@ pub fn write_table(job: &mut Job, traces: &[Trace], cut: &Cut) -> Result<()> {
     let keys = cut.epoch.iter().map(|_| "epoch").chain(["time"]);
     let columns: Vec<String> =
         keys.chain(traces.iter().map(|trace| trace.label.as_str())).map(String::from).collect();
-    let (mut key, fs) = (job.key(), traces[0].fs);
+    let mut key = job.key();
+    let fs = traces[0].fs;
     cut.number().map(|number| key.time(number as f64));
     job.write_each(&columns, &key, &cut.rows, |&row, rows| {
         traces
@@ -25,8 +26,10 @@ pub fn write_table(job: &mut Job, traces: &[Trace], cut: &Cut) -> Result<()> {
 
 /// Writes the traces of each stretch as EDF+, with the events that fall within them.
 pub fn write_edf(job: &mut Job, stretches: &[Vec<Trace>], events: &[Annotation]) -> Result<()> {
-    let (first, last) = (&stretches[0][0], &stretches[stretches.len() - 1][0]);
-    let (origin, end) = (first.start, last.time(last.samples.len()));
+    let first = &stretches[0][0];
+    let last = &stretches[stretches.len() - 1][0];
+    let origin = first.start;
+    let end = last.time(last.samples.len());
     let signals: Vec<EdfSignal> = stretches[0]
         .iter()
         .enumerate()
@@ -40,8 +43,8 @@ pub fn write_edf(job: &mut Job, stretches: &[Vec<Trace>], events: &[Annotation])
     let annotations: Vec<Annotation> = events
         .iter()
         .filter_map(|event| {
-            let (onset, finish) =
-                (event.onset.max(origin), (event.onset + event.duration.unwrap_or(0.0)).min(end));
+            let onset = event.onset.max(origin);
+            let finish = (event.onset + event.duration.unwrap_or(0.0)).min(end);
             let overlaps = onset < finish || (origin..=end).contains(&event.onset);
             overlaps.then(|| Annotation {
                 onset: onset - origin,

@@ -43,7 +43,8 @@ impl Loader<'_> {
             .clamp(1, 8);
         let groups: Vec<_> = self.derivations.chunks(size).collect();
         let work = |k: usize| -> Vec<Outcome<T>> {
-            let (mut traces, mut outcomes) = (Vec::new(), Vec::new());
+            let mut traces = Vec::new();
+            let mut outcomes = Vec::new();
             for derivation in groups[k] {
                 match self.load(derivation) {
                     Ok(loaded) => traces.extend(loaded),
@@ -64,7 +65,8 @@ impl Loader<'_> {
         };
 
         let bar = log::progress(groups.len(), "channel groups");
-        let (mut skipped, mut done) = (Vec::new(), 0);
+        let mut skipped = Vec::new();
+        let mut done = 0;
         let in_order = if longest > LARGE { parallel::large_in_order } else { parallel::in_order };
         in_order(groups.len(), work, |outcomes: Vec<Outcome<T>>| {
             bar.inc(1);

@@ -91,7 +91,8 @@ pub fn events_of(
 }
 
 fn matches(event: &Annotation, label: &str) -> bool {
-    let (text, label) = (event.text.trim(), label.trim());
+    let text = event.text.trim();
+    let label = label.trim();
     text.to_lowercase() == label.to_lowercase()
         || text.parse::<f64>().is_ok_and(|code| label.parse() == Ok(code))
 }
@@ -142,7 +143,8 @@ impl Timeline {
             .map(|(event, number)| Epoch { number, onset: event.onset, label: event.text.clone() })
             .collect();
         epochs.retain(|epoch| spans.iter().any(|span| timeline.fits(epoch, span, 1e-6)));
-        let (total, Span(from, to)) = (wanted.len(), timeline.window);
+        let total = wanted.len();
+        let Span(from, to) = timeline.window;
         if epochs.is_empty() {
             return Err(Error::Failed(format!(
                 "{name}: none of the {total} epochs of {from} to {to} s fits between the recording's edges and gaps; shorten --window"
@@ -169,10 +171,8 @@ impl Timeline {
         let Some(epochs) = &self.epochs else {
             return vec![Cut::whole(start, len, step)];
         };
-        let (lead, width) = (
-            (-self.window.0 * fs).round(),
-            ((self.window.1 - self.window.0) * fs).round() as usize,
-        );
+        let lead = (-self.window.0 * fs).round();
+        let width = ((self.window.1 - self.window.0) * fs).round() as usize;
         let within = epochs.iter().filter(|epoch| {
             width <= len && self.fits(epoch, &(start..start + len as f64 / fs), 1.0 / fs)
         });
@@ -231,10 +231,8 @@ impl Timeline {
     }
 
     fn accepted(&self, traces: &[Trace]) -> (Vec<Cut>, Notes) {
-        let (mut cuts, mut notes) = (
-            self.cuts_of(traces[0].start, traces[0].fs, traces[0].samples.len()),
-            Notes::default(),
-        );
+        let mut cuts = self.cuts_of(traces[0].start, traces[0].fs, traces[0].samples.len());
+        let mut notes = Notes::default();
         let total = cuts.len();
         let swing = |samples: &[f64]| {
             samples.iter().copied().fold(f64::MIN, f64::max)

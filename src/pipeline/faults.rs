@@ -20,7 +20,8 @@ pub(super) struct Faults {
 impl Faults {
     /// Adds what was found in the kept part of a block, whose samples are still as recorded.
     pub fn add(&mut self, found: &Screening, block: &Block, samples: &[f64]) {
-        let (origin, kept) = (block.read.start, &block.kept);
+        let origin = block.read.start;
+        let kept = &block.kept;
         for span in &found.flat {
             let span = (origin + span.start).max(kept.start)..(origin + span.end).min(kept.end);
             match self.flat.last_mut() {

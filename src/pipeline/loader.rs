@@ -108,7 +108,8 @@ impl<'a> Loader<'a> {
 
     /// The seconds that each stretch covers within `--start` and `--end`, if any.
     pub fn spans(&self) -> impl Iterator<Item = (usize, Range<f64>)> {
-        let (from, to) = (self.args.start.unwrap_or(0.0), self.args.end.unwrap_or(f64::INFINITY));
+        let from = self.args.start.unwrap_or(0.0);
+        let to = self.args.end.unwrap_or(f64::INFINITY);
         let spans = self.recording.stretches.iter().map(move |stretch| {
             stretch.start.max(from)..(stretch.start + stretch.duration).min(to)
         });
@@ -122,7 +123,8 @@ impl<'a> Loader<'a> {
         stretch: usize,
         span: &Range<f64>,
     ) -> Result<(Range<usize>, f64)> {
-        let (fs, origin) = (self.recording.rate(channel)?, self.recording.stretches[stretch].start);
+        let fs = self.recording.rate(channel)?;
+        let origin = self.recording.stretches[stretch].start;
         let index = |time: f64| {
             (((time - origin) * fs - 1e-6).ceil() as usize)
                 .min(self.recording.samples_in(channel, stretch))
@@ -174,7 +176,8 @@ impl<'a> Loader<'a> {
 
     /// The mean of the reference channels that are present at each sample.
     fn reference_mean(&self, stretch: usize, samples: Range<usize>) -> Result<Vec<f64>> {
-        let (mut sums, mut counts) = (vec![0.0; samples.len()], vec![0u16; samples.len()]);
+        let mut sums = vec![0.0; samples.len()];
+        let mut counts = vec![0u16; samples.len()];
         for &channel in &self.reference {
             self.require_same_rate(self.reference[0], channel)?;
             let mut values = self.recording.read(channel, stretch, samples.clone())?;
@@ -182,7 +185,8 @@ impl<'a> Loader<'a> {
             for ((sum, count), value) in
                 sums.iter_mut().zip(&mut counts).zip(values).filter(|(_, value)| !value.is_nan())
             {
-                (*sum, *count) = (*sum + value, *count + 1);
+                *sum = *sum + value;
+                *count = *count + 1;
             }
         }
         sums.iter_mut().zip(counts).for_each(|(sum, count)| *sum /= f64::from(count));
@@ -218,9 +222,10 @@ impl<'a> Loader<'a> {
         let (samples, start) = self.samples_of(derivation.channel, stretch, span)?;
         let reference = self.reference_for(derivation, stretch, samples.clone())?;
         let fs = self.recording.rate(derivation.channel)?;
-        let (rate, removes) =
-            (self.recipe.new_rate(fs).unwrap_or(fs), self.recipe.removes_faults());
-        let (blocks, mut faults) = (Block::cover(samples.len(), fs, rate), Faults::default());
+        let rate = self.recipe.new_rate(fs).unwrap_or(fs);
+        let removes = self.recipe.removes_faults();
+        let blocks = Block::cover(samples.len(), fs, rate);
+        let mut faults = Faults::default();
         let room =
             if blocks.len() > 1 { (samples.len() as f64 * rate / fs) as usize + 1 } else { 0 };
         let mut whole = Vec::with_capacity(room);

@@ -59,7 +59,8 @@ impl Palette {
                 "cannot draw an empty grid; widen the range of times or frequencies".into(),
             )
         };
-        let (width, height) = (columns.len(), columns.first().map_or(0, Vec::len));
+        let width = columns.len();
+        let height = columns.first().map_or(0, Vec::len);
         let mut pixmap = Pixmap::new(width as u32, height as u32).ok_or_else(failed)?;
         let colours: Vec<[u8; 4]> = (0..256)
             .map(|k| match self {

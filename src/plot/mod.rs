@@ -48,7 +48,8 @@ impl Layer {
         colour: usize,
         label: &str,
     ) -> Self {
-        let (bucket, mut points) = (points.len().div_ceil(MOST_POINTS / 2), points.peekable());
+        let bucket = points.len().div_ceil(MOST_POINTS / 2);
+        let mut points = points.peekable();
         let mut kept = Vec::new();
         while let Some(first) = points.next() {
             let lower = |a: [f64; 2], b: [f64; 2]| if b[1] < a[1] || a[1].is_nan() { b } else { a };

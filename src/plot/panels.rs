@@ -92,7 +92,8 @@ pub fn parameters(evolution: &Evolution, signal_unit: &str) -> Vec<Panel> {
 
 /// The outer edges of cells centred on evenly spaced values.
 fn edges(centres: &[f64]) -> Range<f64> {
-    let (first, last) = (centres[0], centres[centres.len() - 1]);
+    let first = centres[0];
+    let last = centres[centres.len() - 1];
     let half =
         if centres.len() > 1 { 0.5 * (last - first) / (centres.len() - 1) as f64 } else { 0.5 };
     first - half..last + half

@@ -16,7 +16,8 @@ pub fn to_png(document: &str) -> Result<Vec<u8>> {
     let mut options = Options::default();
     options.fontdb_mut().load_font_data(dejavu::sans::regular().to_vec());
     let tree = Tree::from_str(document, &options).map_err(|error| failed(&error))?;
-    let (width, height) = (tree.size().width(), tree.size().height());
+    let width = tree.size().width();
+    let height = tree.size().height();
     let scale = (MOST_PIXELS / (width * height)).sqrt().min(2.0);
     let mut pixmap = Pixmap::new((scale * width) as u32, (scale * height) as u32)
         .ok_or_else(|| failed(&"it is too large"))?;

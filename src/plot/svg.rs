@@ -67,7 +67,8 @@ pub fn document(stacks: &[Stack]) -> Result<String> {
         4..=12 => (2, 760.0),
         _ => (4, 620.0),
     };
-    let (mut canvas, mut top) = (Canvas::default(), 0.0);
+    let mut canvas = Canvas::default();
+    let mut top = 0.0;
     for row in stacks.chunks(columns) {
         let mut bottom = top;
         for (k, stack) in row.iter().enumerate() {
@@ -355,7 +356,8 @@ impl Canvas {
             .iter()
             .flat_map(|layer| if let Layer::Events(events) = layer { &events[..] } else { &[] });
         for (time, label) in events.filter(|event| x.holds(event.0)) {
-            let (at, label) = (x.pixel(*time), shorten(label, 16));
+            let at = x.pixel(*time);
+            let label = shorten(label, 16);
             if at >= free_from {
                 self.text(at, frame.top - 5.0, "start", r##"font-size="10" fill="#555""##, &label);
                 free_from = at + 0.85 * CHARACTER * (label.chars().count() + 1) as f64;

@@ -74,8 +74,8 @@ fn habituation_and_the_rise_are_estimated() {
 
 #[test]
 fn a_saved_calibration_gives_the_same_delays() {
-    let (shell, command) =
-        (Shell::with_demo(), "tvar ers-delay demo.edf --event eyes_open --method beta");
+    let shell = Shell::with_demo();
+    let command = "tvar ers-delay demo.edf --event eyes_open --method beta";
     assert_eq!(
         shell.ok(&format!("{command} --save-calibration beta.json")),
         shell.ok(&format!("{command} --calibration beta.json"))
@@ -91,10 +91,8 @@ fn a_saved_calibration_gives_the_same_delays() {
 #[test]
 #[ignore = "needs the real recordings"]
 fn real_transitions_are_found_wherever_the_events_are_put() {
-    let (shell, command) = (
-        Shell::new(),
-        "tvar ers-delay $DATA/eeg/plux_eyes.edf -c EEG --event eyes_open,eyes_closed",
-    );
+    let shell = Shell::new();
+    let command = "tvar ers-delay $DATA/eeg/plux_eyes.edf -c EEG --event eyes_open,eyes_closed";
     let instants = |table: &Table| {
         table
             .numbers("onset")

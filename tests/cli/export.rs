@@ -8,8 +8,8 @@ fn mix(parts: &[(f64, &[f64])], offset: f64) -> Vec<f64> {
 
 #[test]
 fn nothing_changes_unless_asked() {
-    let (shell, text) =
-        (Shell::new(), "time,F3,C3\n0,0.1,1e-7\n0.004,,3\n0.008,123456.789012345,-4\n");
+    let shell = Shell::new();
+    let text = "time,F3,C3\n0,0.1,1e-7\n0.004,,3\n0.008,123456.789012345,-4\n";
     assert_eq!(shell.ok(&format!("printf '{text}' | gzip | tvar export -")), text);
 }
 
@@ -51,10 +51,8 @@ fn gaps_keep_their_times_through_edf_and_no_model_crosses_one() {
         (&shell.json("info.json")["format"], &shell.json("info.json")["gaps"]),
         (&"EDF+D".into(), &serde_json::json!([{"onset": 40.0, "duration": 30.0}]))
     );
-    let (whole, late) = (
-        shell.table("tvar smooth gapped.edf --order 6"),
-        shell.table("tvar smooth gapped.edf --order 6 --start 70"),
-    );
+    let whole = shell.table("tvar smooth gapped.edf --order 6");
+    let late = shell.table("tvar smooth gapped.edf --order 6 --start 70");
     assert_eq!(whole.rows[40 * 64..], late.rows);
     shell.says("printf 'onset\\n20\\n39\\n80\\n' > e.tsv; tvar ers-delay gapped.edf --events e.tsv --event event", 0, &["dropped 1 of 3"]);
 }
@@ -74,7 +72,8 @@ fn a_marker_column_gives_epochs() {
 
 #[test]
 fn the_blocks_of_a_long_channel_join_without_seams() {
-    let (shell, len) = (Shell::new(), 530_003);
+    let shell = Shell::new();
+    let len = 530_003;
     let [slow, hum] = [3.1, 50.0].map(|frequency| sine(frequency, 250.0, len));
     let mut signal = mix(&[(1.0, &slow), (1.0, &hum)], 7.0);
     shell.write("long.csv", &[("x", &signal)]);
@@ -85,7 +84,8 @@ fn the_blocks_of_a_long_channel_join_without_seams() {
 
     // The second block starts at 1049 s. Each fault lies in both, and counts once.
     signal[262_000..262_500].fill(7.0);
-    (signal[263_000], signal[261_000]) = (1e4, f64::NAN);
+    signal[263_000] = 1e4;
+    signal[261_000] = f64::NAN;
     shell.write("long.csv", &[("x", &signal)]);
     let command = "tvar export long.csv --fs 250 --resample 16 --robust auto";
     shell.says(&format!("{command} -o out.csv"), 0, &["2.0 s", "1, first at 1052.00 s", "(1)"]);

@@ -2,7 +2,8 @@ use crate::helper::{Shell, assert_close, mean, share};
 
 #[test]
 fn granger_switch_meets_its_targets() {
-    let (shell, mut figures) = (Shell::new(), [0.0; 3]);
+    let shell = Shell::new();
+    let mut figures = [0.0; 3];
     for seed in 1..=20 {
         let table = shell.table(&format!(
             "tvar simulate --scenario granger-switch --seed {seed} | tvar granger -"
@@ -15,7 +16,8 @@ fn granger_switch_meets_its_targets() {
                 ]
                 .concat()
             };
-        let (coupled, uncoupled) = (both("gc", 699..1000, 0..300), both("gc", 0..699, 300..1000));
+        let coupled = both("gc", 699..1000, 0..300);
+        let uncoupled = both("gc", 0..699, 300..1000);
         figures[0] += mean(
             &coupled.iter().map(|&gc| share(&uncoupled, |other| other < gc)).collect::<Vec<_>>(),
         ) / 20.0;
@@ -88,7 +90,8 @@ fn the_spectral_mean_is_the_causality_in_time() {
 fn degenerate_channels_are_named() {
     let shell = Shell::new();
     let table = shell.table("tvar simulate --scenario ar2-track --realisations 3 | tee three.csv");
-    let (a, b) = (table.numbers("EEG_1"), table.numbers("EEG_2"));
+    let a = table.numbers("EEG_1");
+    let b = table.numbers("EEG_2");
     shell.write("bad.csv", &[("a", &a), ("copy", &a), ("b", &b), ("flat", &vec![2.0; a.len()])]);
     shell.says(
         "tvar granger bad.csv --fs 64",

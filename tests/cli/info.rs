@@ -30,7 +30,8 @@ fn every_sample_file_reads_as_expected() {
         list.as_array().unwrap().iter().map(|value| value.as_f64().unwrap()).collect::<Vec<_>>()
     };
     for entry in entries {
-        let (file, expected) = (entry["file"].as_str().unwrap(), &entry["expected"]);
+        let file = entry["file"].as_str().unwrap();
+        let expected = &entry["expected"];
         if expected.is_string() {
             shell.says(&format!("tvar info $DATA/{file}"), 1, &[file, "damaged"]);
             continue;
@@ -77,8 +78,8 @@ fn every_sample_file_reads_as_expected() {
                 "{file}"
             );
         } else {
-            let (stated, rate) =
-                (field("fs")[0].as_f64(), expected["sampling_rate_hz"].as_f64().unwrap());
+            let stated = field("fs")[0].as_f64();
+            let rate = expected["sampling_rate_hz"].as_f64().unwrap();
             assert_eq!(
                 (stated.unwrap_or(rate), &field("samples")[0]),
                 (rate, &expected["n_samples"]),

@@ -12,8 +12,8 @@ fn a_learned_basis_halves_the_error_of_legendre() {
         ));
         score.only("parameter", "coefficients").numbers("rmse")[0]
     };
-    let (learned, legendre) =
-        (rmse("--basis basis.json"), rmse("--order 6 --method ls --basis legendre:4"));
+    let learned = rmse("--basis basis.json");
+    let legendre = rmse("--order 6 --method ls --basis legendre:4");
     assert!(learned <= 0.5 * legendre, "{learned} {legendre}");
 }
 

@@ -4,7 +4,8 @@ use crate::helper::{Shell, root};
 
 /// Runs every `sh` block of a page in one folder, leaving out those that build or install.
 fn run_page(page: &str) {
-    let (shell, text) = (Shell::with_demo(), std::fs::read_to_string(root().join(page)).unwrap());
+    let shell = Shell::with_demo();
+    let text = std::fs::read_to_string(root().join(page)).unwrap();
     let blocks = text.split("```sh\n").skip(1).map(|rest| rest.split("```").next().unwrap());
     let runnable: Vec<&str> = blocks
         .filter(|block| !block.starts_with("cargo ") && !block.starts_with("make "))

@@ -27,8 +27,8 @@ fn every_scenario_repeats_with_its_seed() {
 fn edf_keeps_values_rate_and_states_at_any_length() {
     let shell = Shell::new();
     let command = "tvar simulate --scenario drowsy-rat --duration 41.359375";
-    let (plain, states) =
-        (shell.table(&format!("{command} --states states.csv")), shell.table("cat states.csv"));
+    let plain = shell.table(&format!("{command} --states states.csv"));
+    let states = shell.table("cat states.csv");
     let read = shell.table(&format!(
         "{command} -o rat.edf; tvar info rat.edf -o info.json; tvar export rat.edf"
     ));

@@ -69,7 +69,8 @@ fn json_holds_enough_to_repeat_the_run() {
         first.as_object().unwrap().keys().collect::<Vec<_>>(),
         ["format_version", "tool", "command", "parameters", "inputs", "columns", "data"]
     );
-    let (order, memory) = (&first["parameters"]["order"], &first["parameters"]["memory"]);
+    let order = &first["parameters"]["order"];
+    let memory = &first["parameters"]["memory"];
     shell.ok(&format!(
         "tvar smooth demo.edf --step 1 --order {order} --memory {memory} -o again.json"
     ));

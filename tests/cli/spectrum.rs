@@ -177,8 +177,8 @@ fn alpha_power(shell: &Shell, file: &str, channel: &str, fs: f64) -> [Vec<f64>; 
         .numbers(channel);
     let around = |t: usize, reach: usize| t.saturating_sub(reach)..(t + reach + 1).min(x.len());
     let tap = |lag: f64| if lag == 0.0 { 10.0 } else { ((26.0 * PI * lag).sin() - (16.0 * PI * lag).sin()) / (PI * lag) * (0.5 * PI * lag).cos().powi(2) } / fs;
-    let (taps, stride): (Vec<f64>, _) =
-        ((0..=fs as usize).map(|k| tap(k as f64 / fs)).collect(), (fs / 80.0) as usize);
+    let taps: Vec<f64> = (0..=fs as usize).map(|k| tap(k as f64 / fs)).collect();
+    let stride = (fs / 80.0) as usize;
     let squares: Vec<f64> = (0..x.len())
         .step_by(stride)
         .map(|t| around(t, fs as usize).map(|s| x[s] * taps[s.abs_diff(t)]).sum::<f64>().powi(2))

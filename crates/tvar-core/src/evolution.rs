@@ -92,7 +92,8 @@ pub(crate) struct Lags(Vec<Option<usize>>);
 impl Lags {
     /// Appends one row's coefficients, up to the last that is not 0. A lag without a term has 0.
     pub fn append(&self, evolution: &Evolution, row: usize, out: &mut Vec<f64>) {
-        let (row, start) = (evolution.coefficients.row(row), out.len());
+        let row = evolution.coefficients.row(row);
+        let start = out.len();
         out.extend(self.0.iter().map(|column| column.map_or(0.0, |column| row[column])));
         while out.len() > start && out.last() == Some(&0.0) {
             out.pop();

@@ -84,7 +84,8 @@ pub(crate) fn variance_gain(a: &[f64], scratch: &mut Vec<f64>) -> Option<f64> {
         gain *= scale;
         let n = scratch.len();
         for i in 0..n.div_ceil(2) {
-            let (low, high) = (scratch[i], scratch[n - 1 - i]);
+            let low = scratch[i];
+            let high = scratch[n - 1 - i];
             scratch[i] = (low + reflection * high) * scale;
             scratch[n - 1 - i] = (high + reflection * low) * scale;
         }
@@ -110,7 +111,8 @@ mod tests {
 
     #[test]
     fn the_gain_of_ar2_has_a_closed_form() {
-        let (a1, a2) = (1.2, -0.6);
+        let a1 = 1.2;
+        let a2 = -0.6;
         let expected = (1.0 - a2) / ((1.0 + a2) * ((1.0 - a2) * (1.0 - a2) - a1 * a1));
         assert_close(&[variance_gain(&[a1, a2], &mut Vec::new()).unwrap()], &[expected], 1e-12);
     }

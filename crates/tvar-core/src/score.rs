@@ -93,8 +93,8 @@ impl Score {
 
         let estimated = Spectrogram::of_model(estimate.clone(), scale);
         let actual = Spectrogram::of_model(truth.clone(), Scale::Model);
-        let (mut estimated, mut actual) =
-            (estimated.density_meter(frequencies)?, actual.density_meter(frequencies)?);
+        let mut estimated = estimated.density_meter(frequencies)?;
+        let mut actual = actual.density_meter(frequencies)?;
         for row in 0..truth.len() {
             for (e, t) in estimated.measure(row).iter().zip(actual.measure(row)) {
                 self.log_spectrum.add(10.0 * (e / t).log10());
@@ -119,7 +119,8 @@ mod tests {
                 names.iter().map(|name| name.parse().unwrap()).collect(),
                 vec![0.0, 0.5],
             );
-            (evolution.coefficients, evolution.variance) = (coefficients, vec![variance; 2]);
+            evolution.coefficients = coefficients;
+            evolution.variance = vec![variance; 2];
             evolution
         };
         let truth = model(&["a1"], array![[0.5], [0.5]], 1.0);

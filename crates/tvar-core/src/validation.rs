@@ -62,7 +62,9 @@ impl Validation {
         let standardised: Vec<f64> =
             residuals.iter().zip(level).map(|(e, v)| e / v.sqrt()).collect();
 
-        let (lags, mut a, mut scratch) = (evolution.lags(Source::Output), Vec::new(), Vec::new());
+        let lags = evolution.lags(Source::Output);
+        let mut a = Vec::new();
+        let mut scratch = Vec::new();
         let checked = (0..evolution.len()).step_by(evolution.len().div_ceil(20_000).max(1));
         let total = checked.len().max(1);
         let unstable = checked.filter(|&row| {
@@ -86,10 +88,12 @@ fn correlate(present: &[f64], past: &[f64]) -> Correlation {
         let centre = mean(values);
         values.iter().map(|value| if value.is_finite() { value - centre } else { 0.0 }).collect()
     };
-    let (present, past) = (centred(present), centred(past));
+    let present = centred(present);
+    let past = centred(past);
     let scale = (dot(&present, &present) * dot(&past, &past)).sqrt();
     let lags = LAGS.min(n as usize / 4);
-    let (mut largest, mut statistic) = (0.0f64, 0.0);
+    let mut largest = 0.0f64;
+    let mut statistic = 0.0;
     for lag in 1..=lags {
         let correlation = dot(&present[lag..], &past) / scale;
         largest = largest.max(correlation.abs());
@@ -105,7 +109,8 @@ mod tests {
 
     #[test]
     fn white_residuals_pass_and_coloured_ones_fail() {
-        let (white, coloured) = (noise(1, 4000), ar_process(&[0.5], 1, 4000));
+        let white = noise(1, 4000);
+        let coloured = ar_process(&[0.5], 1, 4000);
         assert!(!correlate(&white, &white).fails());
         let found = correlate(&coloured, &coloured);
         assert!(found.fails() && (found.largest - 0.5).abs() < 0.05, "{found:?}");

@@ -41,7 +41,8 @@ pub fn read_events(path: &Path, warnings: &mut Vec<String>) -> Result<Vec<Annota
         };
     }
     let mut grid = Grid::open(&source, &ReadOptions::default())?;
-    let (dialect, names) = (grid.dialect, grid.names.clone().unwrap_or_default());
+    let dialect = grid.dialect;
+    let names = grid.names.clone().unwrap_or_default();
     let bare = |name: &str| {
         names::words(name)
             .into_iter()

@@ -204,7 +204,8 @@ impl Recording {
             self.channels.iter().enumerate().filter(|(_, channel)| channel.role == Role::Marker)
         {
             let Some(fs) = channel.fs else { continue };
-            let (mut found, mut samples) = (Vec::new(), 0);
+            let mut found = Vec::new();
+            let mut samples = 0;
             for (k, stretch) in self.stretches.iter().enumerate() {
                 let codes = match &self.data {
                     Data::Edf(records) if channel.label.eq_ignore_ascii_case("status") => {

@@ -16,7 +16,8 @@ fn ramp(len: usize) -> Vec<f64> {
 }
 
 fn written(len: usize, fs: f64) -> Vec<u8> {
-    let (samples, mut bytes) = (ramp(len), Vec::new());
+    let samples = ramp(len);
+    let mut bytes = Vec::new();
     let signals =
         ["O1", "O2"].map(|label| EdfSignal { label, unit: "µV", stretches: vec![&samples] });
     write_edf(

@@ -38,7 +38,9 @@ impl Estimator<'_> {
         timeline: &Timeline,
         draws: bool,
     ) -> Result<(Vec<Trial>, Option<Calibration>)> {
-        let (args, fs, cuts) = (self.args, traces[0].fs, timeline.epochs_of(traces)?);
+        let args = self.args;
+        let fs = traces[0].fs;
+        let cuts = timeline.epochs_of(traces)?;
         let saved = self.calibrations.as_ref().map(|file| file.of(&traces[0].label)).transpose()?;
         let stored_order =
             saved.map(Calibration::order).or(self.basis.as_ref().map(|file| file.basis.order));
@@ -48,7 +50,8 @@ impl Estimator<'_> {
         )?;
         let samples: Vec<&[f64]> =
             cuts.iter().map(|(k, cut)| &traces[*k].samples[cut.samples.clone()]).collect();
-        let (len, search) = (samples[0].len(), args.transition.search_from(cuts[0].1.start));
+        let len = samples[0].len();
+        let search = args.transition.search_from(cuts[0].1.start);
         let rise = args.transition.rise(&samples, fs, order, search.clone())?;
 
         let scan = Scan::new(fs, len, order, rise, search.clone())?;
@@ -101,7 +104,8 @@ impl Estimator<'_> {
             }
         };
 
-        let (mut trials, mut failure) = (Vec::new(), None);
+        let mut trials = Vec::new();
+        let mut failure = None;
         for (index, ((k, cut), transition)) in cuts.iter().zip(transitions).enumerate() {
             let (Some(epoch), Ok(transition)) =
                 (cut.epoch.clone(), transition.map_err(|error| failure = Some(error)))

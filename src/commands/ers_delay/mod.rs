@@ -129,8 +129,8 @@ pub fn run(args: &Args) -> Result<()> {
             preprocess,
             Defaults::Eeg { fmax: args.bands.high.max(30.0) },
         )?;
-        let (timeline, draws) =
-            (Timeline::new(&loader, &events, None, false)?, job.figure.is_some());
+        let timeline = Timeline::new(&loader, &events, None, false)?;
+        let draws = job.figure.is_some();
         let mut made = CalibrationFile::new(events.window());
         loader.for_each_channel(
             job,
@@ -184,8 +184,8 @@ fn report_trends(job: &mut Job, channel: &str, trials: &[Trial], aloud: bool) {
             .filter(|trial| trial.epoch.label == *label)
             .map(|trial| (trial.epoch.number as f64, trial.delay))
             .collect();
-        let (found, trend) =
-            (points.iter().filter(|point| !point.1.is_nan()).count(), delay_trend(&points));
+        let found = points.iter().filter(|point| !point.1.is_nan()).count();
+        let trend = delay_trend(&points);
         if aloud {
             let trend = trend.map_or_else(String::new, |trend| {
                 format!(

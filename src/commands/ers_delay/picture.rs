@@ -11,7 +11,8 @@ pub fn stack(channel: &str, trials: &[Trial]) -> Stack {
     let largest =
         |trial: &Trial| trial.signal.iter().fold(1e-300f64, |max, point| max.max(point[1].abs()));
     for (row, trial) in trials.iter().enumerate() {
-        let (level, colour) = (row as f64, usize::from(trial.direction == "ers"));
+        let level = row as f64;
+        let colour = usize::from(trial.direction == "ers");
         if trials.len() <= MOST_SIGNALS {
             let scale = 0.48 / largest(trial);
             layers.push(Layer::line(

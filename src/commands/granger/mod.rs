@@ -219,8 +219,8 @@ pub fn run(args: &Args, seed: u64) -> Result<()> {
             let (traces, cuts) = crate::pipeline::join(stretches, cuts);
             return analyse(args, seed, job, &traces, &cuts, &ends, &timeline);
         }
-        let (mut outcome, mut notes) =
-            (Err(Error::Core(tvar_core::Error::Constant)), Notes::default());
+        let mut outcome = Err(Error::Core(tvar_core::Error::Constant));
+        let mut notes = Notes::default();
         for (traces, cuts) in stretches.iter().zip(&cuts) {
             match analyse(args, seed, job, traces, cuts, &ends, &timeline) {
                 Err(error) if error.is_lack_of_signal() => {
@@ -253,8 +253,10 @@ fn analyse(
     let signals = Signals::new(traces.iter().map(|trace| &trace.samples[..]).collect(), fs)?
         .with_trials(cuts.iter().map(|cut| cut.samples.clone()).collect())?;
     let mut settings = Settings::default();
-    (settings.order, settings.memory) = (args.lags.order.value, values::given(args.forgets.memory));
-    (settings.degree, settings.conditional) = (args.degree, args.conditional);
+    settings.order = args.lags.order.value;
+    settings.memory = values::given(args.forgets.memory);
+    settings.degree = args.degree;
+    settings.conditional = args.conditional;
     let analysis = Analysis::new(signals, &settings, &pairs)?;
 
     let mut notes = Notes::default();
@@ -266,10 +268,11 @@ fn analyse(
         }
     }
     job.note_all(notes);
-    let (mut rows, mut time): (Vec<usize>, _) =
-        (first.rows.iter().map(|row| row - first.samples.start).collect(), first.times(fs));
+    let mut rows: Vec<usize> = first.rows.iter().map(|row| row - first.samples.start).collect();
+    let mut time = first.times(fs);
     if args.method == Method::Static {
-        (rows, time) = (vec![0], vec![first.start + first.samples.len() as f64 / fs / 2.0]);
+        rows = vec![0];
+        time = vec![first.start + first.samples.len() as f64 / fs / 2.0];
     }
     let scene = Scene {
         args,

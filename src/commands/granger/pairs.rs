@@ -45,7 +45,8 @@ pub fn usable<'a>(
         Signals::new(traces.iter().map(|trace| &trace.samples[..]).collect(), traces[0].fs)
     };
     let all: Vec<&Trace> = traces.iter().collect();
-    let (whole, mut faults) = (signals(&all)?, Vec::new());
+    let whole = signals(&all)?;
+    let mut faults = Vec::new();
     let (kept, constant): (Vec<usize>, Vec<usize>) =
         (0..all.len()).partition(|&k| whole.dependent(&[k]).is_none());
     faults.extend(

@@ -37,8 +37,9 @@ impl Scene<'_> {
 
     /// Tests pairs that have one target.
     pub(super) fn test(&self, pairs: &[Pair]) -> Result<Vec<Tested>> {
-        let (args, target, sources) =
-            (self.args, pairs[0].1, pairs.iter().map(|pair| pair.0).collect::<Vec<_>>());
+        let args = self.args;
+        let target = pairs[0].1;
+        let sources = pairs.iter().map(|pair| pair.0).collect::<Vec<_>>();
         let courses = self.courses(&self.analysis, target, &sources, &self.rows)?;
         let reversed = args
             .time_reversed
@@ -100,14 +101,16 @@ pub fn write(scene: &Scene, job: &mut Job) -> Result<()> {
     let tasks: Vec<&[Pair]> =
         scene.pairs.chunk_by(|a, b| scene.args.conditional && a.1 == b.1).collect();
     let names = [columns(&["source", "target", "time", "gc"]), scene.test_columns()].concat();
-    let (bar, mut means) = (log::progress(scene.pairs.len(), "pairs"), Vec::new());
+    let bar = log::progress(scene.pairs.len(), "pairs");
+    let mut means = Vec::new();
     let as_matrix = scene.pairs.len() > MOST_CURVES || scene.args.method == Method::Static;
     parallel::in_order(
         tasks.len(),
         |k| (tasks[k], scene.test(tasks[k])),
         |(pairs, tested)| {
             for (&pair, tested) in pairs.iter().zip(tested?) {
-                let (key, causality) = (scene.key(job, pair), &tested.course.causality);
+                let key = scene.key(job, pair);
+                let causality = &tested.course.causality;
                 job.write(&names, scene.time.len(), 1, |range, rows| {
                     range.for_each(|row| {
                         scene
@@ -147,10 +150,8 @@ fn curves(scene: &Scene, pair: Pair, tested: &Tested) -> Stack {
     let (evidence, level) =
         scene.args.fdr.map_or((&tested.course.p_values, 0.05), |level| (&tested.q_values, level));
     let margins: Vec<f64> = evidence.iter().map(|value| level - value).collect();
-    let (colour, ends) = (
-        usize::from(pair.0 > pair.1),
-        [pair.0.min(pair.1), pair.0.max(pair.1)].map(|k| scene.labels[k]),
-    );
+    let colour = usize::from(pair.0 > pair.1);
+    let ends = [pair.0.min(pair.1), pair.0.max(pair.1)].map(|k| scene.labels[k]);
     let spans = intervals_above(&scene.time, &margins, 0.0)
         .into_iter()
         .map(|[start, end, _]| start..end)

@@ -33,13 +33,12 @@ pub fn run(args: &Args, path: &Path) -> Result<()> {
         // Stretches are joined by a missing sample, across which no prediction reaches.
         let stretches = loader.load_all(job)?;
         let fs = stretches[0][0].fs;
-        let (mut intervals, mut offset) = (Vec::new(), 0.0);
+        let mut intervals = Vec::new();
+        let mut offset = 0.0;
         for trace in stretches.iter().map(|traces| &traces[0]) {
             for event in &wanted {
-                let (from, to) = (
-                    event.onset.max(trace.start),
-                    end_of(event, &events).min(trace.time(trace.samples.len())),
-                );
+                let from = event.onset.max(trace.start);
+                let to = end_of(event, &events).min(trace.time(trace.samples.len()));
                 intervals.extend(
                     (to > from)
                         .then(|| State::new(offset + from - trace.start, to - from, &event.text)),

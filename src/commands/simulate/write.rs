@@ -74,8 +74,8 @@ pub fn run(args: &Args, source: &Source, seed: u64) -> Result<()> {
 
     std::fs::create_dir_all(folder).map_err(|error| Error::writing(folder.display(), error))?;
     let stem = args.name().file_stem().unwrap_or_default().to_string_lossy();
-    let (bar, digits) =
-        (log::progress(args.realisations, "realisations"), args.realisations.to_string().len());
+    let bar = log::progress(args.realisations, "realisations");
+    let digits = args.realisations.to_string().len();
     let work = |index: usize| {
         let path = |ending: &str| folder.join(format!("{stem}-{:0digits$}.{ending}", index + 1));
         let beside = |flag: &Option<PathBuf>, kind: &str| {
@@ -133,9 +133,11 @@ fn write(
         states
             .iter()
             .try_for_each(|path| side(path, Layout::Table, &|job| write_states(job, &all)))?;
-        let (mut traces, mut events) = (Vec::new(), Vec::new());
+        let mut traces = Vec::new();
+        let mut events = Vec::new();
         for one in &mut all {
-            let (first, own_events) = (traces.len(), one.events());
+            let first = traces.len();
+            let own_events = one.events();
             let Realisation { simulation, suffix } = one;
             traces.extend(simulation.channels.drain(..).map(|channel| {
                 Trace::new(
@@ -166,7 +168,8 @@ fn write_truth(job: &mut Job, one: &Realisation, args: &Args) -> Result<()> {
             job.name
         )));
     }
-    let (fs, len) = (simulation.fs, simulation.channels[0].samples.len());
+    let fs = simulation.fs;
+    let len = simulation.channels[0].samples.len();
     let mut events = one.events();
     events.iter_mut().for_each(|event| event.text.truncate(event.text.len() - suffix.len()));
     let timeline = Timeline::of_events(

@@ -57,7 +57,8 @@ type Columns = Vec<(&'static str, Vec<f64>)>;
 
 /// Writes all epochs of one channel.
 pub fn write(view: &View, job: &mut Job, pieces: &[Piece]) -> Result<()> {
-    let (args, time) = (&view.args.erds, pieces[0].spectrogram.time());
+    let args = &view.args.erds;
+    let time = pieces[0].spectrogram.time();
     let aligned = |piece: &Piece| {
         (piece.key.epoch.is_some() || pieces.len() == 1 && !args.average)
             && piece.spectrogram.time().len() == time.len()

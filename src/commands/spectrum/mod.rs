@@ -99,7 +99,8 @@ impl GridArgs {
 
     /// The grid for a signal sampled at `fs` hertz.
     pub fn frequencies(&self, fs: f64) -> Result<Vec<f64>> {
-        let (low, high) = (self.fmin.unwrap_or(0.0), self.fmax.unwrap_or(30.0).min(fs / 2.0));
+        let low = self.fmin.unwrap_or(0.0);
+        let high = self.fmax.unwrap_or(30.0).min(fs / 2.0);
         let spacing = self.df.unwrap_or(if high - low >= 8.0 || high <= low {
             0.25
         } else {

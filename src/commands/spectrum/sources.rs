@@ -231,7 +231,8 @@ pub fn from_table(args: &Args, path: &Path, job: &mut Job) -> Result<()> {
     let mut written = false;
     for channel in blocks.chunk_by(|(a, _), (b, _)| (&a.file, &a.channel) == (&b.file, &b.channel))
     {
-        let (mut notes, mut pieces) = (Notes::default(), Vec::new());
+        let mut notes = Notes::default();
+        let mut pieces = Vec::new();
         for (key, evolution) in channel {
             if args.view.transfer && evolution.order(Source::Input(0)) == 0 {
                 return Err(Error::Failed(format!(

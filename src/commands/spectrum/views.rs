@@ -63,10 +63,8 @@ pub fn write(
     let Some(first) = pieces.first() else { return Ok(()) };
     let mut alpha_peak = 0.0;
     if args.view.bands.iter().any(|band| band.from_alpha_peak) {
-        let (found, mut notes) = (
-            tvar_core::spectrum::alpha_peak(pieces.iter().map(|piece| &piece.spectrogram))?,
-            Notes::default(),
-        );
+        let found = tvar_core::spectrum::alpha_peak(pieces.iter().map(|piece| &piece.spectrogram))?;
+        let mut notes = Notes::default();
         if found.is_none() {
             notes.warn(
                 "the mean spectrum has no peak between 7 and 14 Hz; taking 10 Hz as the alpha peak",
@@ -120,7 +118,8 @@ impl View<'_> {
 
     /// Frequencies for a picture: finer than the table's, since peaks are narrow.
     pub fn fine_frequencies(&self) -> Vec<f64> {
-        let (low, high) = (self.frequencies[0], self.frequencies[self.frequencies.len() - 1]);
+        let low = self.frequencies[0];
+        let high = self.frequencies[self.frequencies.len() - 1];
         if high > low {
             (0..480).map(|k| low + (high - low) * (k as f64 + 0.5) / 480.0).collect()
         } else {
@@ -130,7 +129,8 @@ impl View<'_> {
 }
 
 fn write_densities(view: &View, job: &mut Job, piece: &Piece) -> Result<()> {
-    let (key, time) = (piece.key.cells(job), piece.spectrogram.time());
+    let key = piece.key.cells(job);
+    let time = piece.spectrogram.time();
     let frequencies: Vec<_> =
         view.frequencies.iter().map(|&frequency| key.fresh().time(frequency).clone()).collect();
     job.write(
@@ -138,8 +138,8 @@ fn write_densities(view: &View, job: &mut Job, piece: &Piece) -> Result<()> {
         time.len(),
         frequencies.len(),
         |range, rows| {
-            let (mut meter, mut start) =
-                (piece.spectrogram.density_meter(&view.frequencies)?, key.fresh());
+            let mut meter = piece.spectrogram.density_meter(&view.frequencies)?;
+            let mut start = key.fresh();
             for row in range {
                 start.clear().cells(&key).time(time[row]);
                 for (frequency, &density) in frequencies.iter().zip(meter.measure(row)) {
@@ -166,7 +166,8 @@ fn draw_densities(view: &View, spectrogram: &Spectrogram) -> Result<Vec<Panel>> 
 }
 
 fn write_bands(view: &View, job: &mut Job, piece: &Piece) -> Result<()> {
-    let (key, time) = (piece.key.cells(job), piece.spectrogram.time());
+    let key = piece.key.cells(job);
+    let time = piece.spectrogram.time();
     let names: Vec<_> =
         view.args.view.bands.iter().map(|band| key.fresh().text(&band.name).clone()).collect();
     job.write(
@@ -174,7 +175,8 @@ fn write_bands(view: &View, job: &mut Job, piece: &Piece) -> Result<()> {
         time.len(),
         2 * names.len(),
         |range, rows| {
-            let (mut meter, mut start) = (piece.spectrogram.band_meter(&view.bands)?, key.fresh());
+            let mut meter = piece.spectrogram.band_meter(&view.bands)?;
+            let mut start = key.fresh();
             for row in range {
                 start.clear().cells(&key).time(time[row]);
                 for (name, band) in names.iter().zip(meter.measure(row)) {
@@ -218,7 +220,9 @@ fn write_intervals(view: &View, job: &mut Job, piece: &Piece) -> Result<()> {
 }
 
 fn draw_bands(view: &View, spectrogram: &Spectrogram) -> Result<Vec<Panel>> {
-    let (time, mut powers, mut centres) = (spectrogram.time(), Vec::new(), Vec::new());
+    let time = spectrogram.time();
+    let mut powers = Vec::new();
+    let mut centres = Vec::new();
     for (k, (band, course)) in
         view.args.view.bands.iter().zip(spectrogram.band_courses(&view.bands)?).enumerate()
     {
@@ -260,7 +264,8 @@ fn components_at(
 }
 
 fn write_components(view: &View, job: &mut Job, piece: &Piece) -> Result<()> {
-    let (key, time) = (piece.key.cells(job), piece.spectrogram.time());
+    let key = piece.key.cells(job);
+    let time = piece.spectrogram.time();
     job.write(
         &piece.key.columns(&["time", "component", "freq", "bandwidth", "power"]),
         time.len(),

@@ -174,7 +174,8 @@ impl<'a> Batch<'a> {
 
     /// Each table's files, checked against the inputs. Creates the output folder.
     fn plan(&self, all: &[PathBuf]) -> Result<Vec<Paths>> {
-        let (format, OutputArgs { output, out_dir, plot, .. }) = (self.format()?, self.output);
+        let format = self.format()?;
+        let OutputArgs { output, out_dir, plot, .. } = self.output;
         usage(
             !self.output.skip_existing || output.is_some() || out_dir.is_some(),
             "--skip-existing needs -o or --out-dir",
@@ -241,9 +242,11 @@ impl<'a> Batch<'a> {
         )?;
 
         let mut together = if separate { None } else { Some(Collected::open(self, &planned[0])?) };
-        let (bar, mut failures) = (log::progress(todo.len(), "files"), 0);
+        let bar = log::progress(todo.len(), "files");
+        let mut failures = 0;
         let work = |k: usize| -> Result<Option<Job>> {
-            let (path, paths) = (&all[todo[k]], paths_of(todo[k]));
+            let path = &all[todo[k]];
+            let paths = paths_of(todo[k]);
             if separate {
                 return self.run_single(path, paths, |job| analyse(path, job)).map(|()| None);
             }
@@ -296,10 +299,8 @@ impl<'a> Batch<'a> {
     }
 
     fn job(&self, input: &Path, paths: &Paths, sink: Sink) -> Result<Job> {
-        let (figure, report) = (
-            paths.plot.as_ref().map(|_| Figure::default()),
-            paths.report.as_ref().map(|_| Vec::new()),
-        );
+        let figure = paths.plot.as_ref().map(|_| Figure::default());
+        let report = paths.report.as_ref().map(|_| Vec::new());
         Ok(Job {
             name: tvar_io::display_name(input),
             format: self.format()?,

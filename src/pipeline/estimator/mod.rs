@@ -105,8 +105,9 @@ impl Estimator {
     }
 
     fn fit(&self, fitter: &Fitter, trace: &mut Trace, timeline: &Timeline) -> Result<Models> {
-        let (cuts, mut structure, mut models) =
-            (timeline.cuts(trace), self.structure.clone(), Models::default());
+        let cuts = timeline.cuts(trace);
+        let mut structure = self.structure.clone();
+        let mut models = Models::default();
         // Epochs are too short to choose an order each, and should be comparable.
         if timeline.epochs.is_some() && structure.order.is_none() && structure.degree == 1 {
             structure.order =

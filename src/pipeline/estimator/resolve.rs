@@ -119,7 +119,8 @@ fn cmss(
         "--method cmss and this --tracker",
     )?;
     let mut cmss = Cmss::default();
-    (cmss.window, cmss.max_terms) = (adaptation.segment, fit.max_terms);
+    cmss.window = adaptation.segment;
+    cmss.max_terms = fit.max_terms;
     cmss.criterion = fit.criterion().unwrap_or(cmss.criterion);
     cmss.tracker =
         RecursiveArgs { segment: None, ..adaptation.clone() }.settings(tracker, recording)?;
@@ -143,8 +144,9 @@ fn expansion(
     only(flags, &[&["--basis", "--segment"], own].concat(), method.flag())?;
     let mut expansion = Expansion::default();
     expansion.bases = fit.basis.iter().filter_map(BasisName::family).collect();
-    (expansion.solver, expansion.block, expansion.max_terms) =
-        (solver, adaptation.segment, fit.max_terms);
+    expansion.solver = solver;
+    expansion.block = adaptation.segment;
+    expansion.max_terms = fit.max_terms;
     expansion.criterion = fit.criterion().unwrap_or_default();
     Ok(expansion)
 }

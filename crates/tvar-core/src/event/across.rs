@@ -51,9 +51,11 @@ pub fn ensemble(
     let trials =
         trials.iter().map(|trial| super::regressors(trial, order)).collect::<Result<Vec<_>>>()?;
     let mut raw = Array2::from_elem((order, len), f64::NAN);
-    let (mut row, mut coefficients) = (vec![0.0; order + 1], vec![0.0; order]);
+    let mut row = vec![0.0; order + 1];
+    let mut coefficients = vec![0.0; order];
     for t in order..len {
-        let (mut moments, mut count) = (vec![0.0; (order + 1) * (order + 1)], 0);
+        let mut moments = vec![0.0; (order + 1) * (order + 1)];
+        let mut count = 0;
         for trial in &trials {
             if trial.row(t, &mut row) {
                 row[order] = trial.output[t];
@@ -167,8 +169,8 @@ pub struct Trend {
 /// The trend of `(trial number, delay)` pairs; `None` for fewer than three delays.
 pub fn delay_trend(points: &[(f64, f64)]) -> Option<Trend> {
     let points = points.iter().copied().filter(|point| !point.1.is_nan());
-    let (freedom, (intercept, slope)) =
-        (points.clone().count() as f64 - 2.0, line_fit(points.clone()));
+    let freedom = points.clone().count() as f64 - 2.0;
+    let (intercept, slope) = line_fit(points.clone());
     let centre = mean_of(points.clone().map(|point| point.0));
     let (residual, leverage) = points.fold((0.0, 0.0), |sums, (x, y)| {
         (sums.0 + (y - intercept - slope * x).powi(2), sums.1 + (x - centre).powi(2))

@@ -69,7 +69,8 @@ impl LearnedBasis {
             self.order,
             "from 1 to 128",
         )?;
-        let (dimension, width) = (self.vectors.len(), self.order.saturating_mul(self.samples));
+        let dimension = self.vectors.len();
+        let width = self.order.saturating_mul(self.samples);
         require(
             dimension >= 1
                 && self.samples >= 8
@@ -109,8 +110,11 @@ impl LearnedBasis {
             format!("the basis' {} samples", self.samples),
         )?;
         require_rows(rows, self.samples)?;
-        let (regressors, vectors) = (super::regressors(series.output, self.order)?, self.matrix());
-        let (len, dimension, presence) = (self.samples, vectors.nrows(), regressors.presence());
+        let regressors = super::regressors(series.output, self.order)?;
+        let vectors = self.matrix();
+        let len = self.samples;
+        let dimension = vectors.nrows();
+        let presence = regressors.presence();
         let samples = presence.iter().sum::<f64>() as usize;
         require_samples(samples, if prior { 2 * self.order } else { dimension + 1 })?;
         let columns = regressors.weighted_columns(0..len, &presence);
@@ -136,10 +140,8 @@ impl LearnedBasis {
             let (variances, axes) = linalg::symmetric_eigen(
                 linalg::from_rows(dimension, dimension, self.prior_covariance.concat()).view(),
             )?;
-            let (root, mean) = (
-                &axes.t() * &variances.mapv(|variance| variance.max(0.0).sqrt()),
-                Array1::from(self.prior_mean.clone()),
-            );
+            let root = &axes.t() * &variances.mapv(|variance| variance.max(0.0).sqrt());
+            let mean = Array1::from(self.prior_mean.clone());
             weights = if samples > 4 * dimension { weights } else { mean.clone() };
             for _ in 0..2 {
                 let floor = 1e-12 * target.dot(&target) / len as f64;

@@ -81,7 +81,8 @@ impl Beta {
     /// One trial's β, by Levenberg–Marquardt with a line search. It is kept within ±1, beyond which
     /// the curve no longer looks like a transition.
     pub fn estimate(&self, trial: &[f64]) -> Result<f64> {
-        let (len, p) = (self.basis.ncols(), self.order);
+        let len = self.basis.ncols();
+        let p = self.order;
         require(trial.len() == len, "the trial's length", trial.len(), len)?;
         let regressors = super::regressors(trial, p)?;
         let columns = regressors.weighted_columns(0..len, &regressors.presence());
@@ -93,7 +94,8 @@ impl Beta {
                 .as_standard_layout()
                 .into_owned(),
         );
-        let (gram, cross) = (moments.slice(s![..-1, ..-1]), moments.slice(s![-1, ..-1]));
+        let gram = moments.slice(s![..-1, ..-1]);
+        let cross = moments.slice(s![-1, ..-1]);
         let expand = |alpha: &Array1<f64>| {
             concatenate![
                 Axis(0),
@@ -138,7 +140,8 @@ impl Beta {
     /// intercept needs one more fact, which the paper leaves open: `typical`, the time in seconds
     /// of the unshifted trials' typical transition. The median of [`Scan`](super::Scan)'s times serves.
     pub fn calibrate(&self, wide_trials: &[&[f64]], typical: f64) -> Result<Calibration> {
-        let (len, margin) = (self.basis.ncols(), self.margin());
+        let len = self.basis.ncols();
+        let margin = self.margin();
         let offsets: Vec<usize> = (0..SHIFTS).map(|k| k * 2 * margin / (SHIFTS - 1)).collect();
         let shifted = |offset: usize| -> Vec<f64> {
             wide_trials

@@ -55,10 +55,8 @@ impl LearningSet {
 
     /// The autoregressive coefficients of evolutions that have a row at every sample.
     pub fn of_evolutions(evolutions: &[Evolution]) -> Result<Self> {
-        let (fs, order) = (
-            evolutions.first().map_or(1.0, |first| first.fs),
-            evolutions.iter().map(|one| one.order(Source::Output)).max().unwrap_or(0),
-        );
+        let fs = evolutions.first().map_or(1.0, |first| first.fs);
+        let order = evolutions.iter().map(|one| one.order(Source::Output)).max().unwrap_or(0);
         let members = evolutions.iter().map(|evolution| {
             require(
                 evolution.fs == fs,
@@ -143,8 +141,8 @@ impl LearningSet {
         require_at_most("coefficients × samples in a trial", order * len, 50_000)?;
         let centres = centres(len, fs, search)?;
         let at_least = (len / 4).max(4 * order).min(len / 2);
-        let (head, tail) =
-            ((centres.start as usize).max(at_least), (len - centres.end as usize).max(at_least));
+        let head = (centres.start as usize).max(at_least);
+        let tail = (len - centres.end as usize).max(at_least);
         let before = states(trials.iter().map(|trial| &trial[..head]), order)?;
         let after = states(trials.iter().map(|trial| &trial[len - tail..len]), order)?;
 
@@ -156,11 +154,10 @@ impl LearningSet {
             let pick = |states: &Array2<f64>, stride| {
                 states.row((spread(k, stride) * states.nrows() as f64) as usize).to_vec()
             };
-            let (from, to) = (pick(&before, 2f64.sqrt()), pick(&after, 3f64.sqrt()));
-            let (centre, rise) = (
-                centres.start + (centres.end - centres.start) * spread(k, 5f64.sqrt()),
-                rise * fs * [0.7, 1.0, 1.45][k % 3],
-            );
+            let from = pick(&before, 2f64.sqrt());
+            let to = pick(&after, 3f64.sqrt());
+            let centre = centres.start + (centres.end - centres.start) * spread(k, 5f64.sqrt());
+            let rise = rise * fs * [0.7, 1.0, 1.45][k % 3];
             let shares: Vec<f64> = (0..len).map(|t| sigmoid(t as f64 - centre, rise)).collect();
             from.iter()
                 .zip(&to)
@@ -195,7 +192,8 @@ impl LearningSet {
         functions: Option<usize>,
     ) -> Result<LearnedBasis> {
         require_positive("the rise", rise)?;
-        let (len, functions) = (self.members.ncols() / self.order, functions.unwrap_or(3));
+        let len = self.members.ncols() / self.order;
+        let functions = functions.unwrap_or(3);
         require(
             (2..=12).contains(&functions),
             "the dimension of a separate basis",
@@ -244,7 +242,8 @@ fn choose_dimension(eigenvalues: &[f64], given: Option<usize>) -> Result<usize> 
 /// Each piece's stationary coefficients. Short pieces scatter mostly by sampling error, so the
 /// estimates are drawn toward their mean until only the scatter beyond that error is left.
 fn states<'a>(pieces: impl Iterator<Item = &'a [f64]>, order: usize) -> Result<Array2<f64>> {
-    let (mut values, mut sampling) = (Vec::new(), Array2::<f64>::zeros((order, order)));
+    let mut values = Vec::new();
+    let mut sampling = Array2::<f64>::zeros((order, order));
     for piece in pieces {
         let Ok(model) =
             stationary(Series::new(piece, 1.0), &Structure::ar(order), Stationary::ForwardBackward)

@@ -50,7 +50,8 @@ fn check_trials(fs: f64, len: usize, order: usize, rise: f64) -> Result<()> {
 
 /// The autoregressive terms of one trial.
 fn regressors(trial: &[f64], order: usize) -> Result<Regressors<'_>> {
-    let (series, structure) = (Series::new(trial, 1.0), Structure::ar(order));
+    let series = Series::new(trial, 1.0);
+    let structure = Structure::ar(order);
     series.check()?;
     structure.check()?;
     Regressors::new(series, structure.terms(order, false)?)
@@ -98,7 +99,8 @@ fn sigmoid_basis(
 /// Where a curve first crosses the mean of its end values for good, in fractional samples: the
 /// crossing that leaves the fewest samples on the wrong side.
 fn half_way(curve: &[f64]) -> f64 {
-    let (first, last) = (curve[0], curve[curve.len() - 1]);
+    let first = curve[0];
+    let last = curve[curve.len() - 1];
     let above: Vec<f64> = curve
         .iter()
         .map(|value| (value - 0.5 * (first + last)) * (last - first).signum())

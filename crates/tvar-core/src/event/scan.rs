@@ -85,10 +85,8 @@ impl Scan {
         let margin = (5.0 * order as f64 + 8.0).max(len as f64 / 8.0);
         let wanted = search
             .map_or(margin..len as f64 - margin, |seconds| seconds.start * fs..seconds.end * fs);
-        let (first, last) = (
-            wanted.start.max(3.0 * order as f64 + 4.0),
-            wanted.end.min((len - 2 * order - 4) as f64),
-        );
+        let first = wanted.start.max(3.0 * order as f64 + 4.0);
+        let last = wanted.end.min((len - 2 * order - 4) as f64);
         require(
             last - first >= 2.0,
             "the search range",
@@ -105,8 +103,8 @@ impl Scan {
             .map(|centre| (0..len).map(|t| sigmoid(t as f64 - centre, rise * fs)).collect())
             .collect();
         let standardised = |sigmoid: &[f64]| -> Vec<f64> {
-            let (centre, spread) =
-                (mean(sigmoid), (crate::stats::variance(sigmoid) * sigmoid.len() as f64).sqrt());
+            let centre = mean(sigmoid);
+            let spread = (crate::stats::variance(sigmoid) * sigmoid.len() as f64).sqrt();
             sigmoid.iter().map(|value| (value - centre) / spread).collect()
         };
         let arc = sigmoids
@@ -159,7 +157,8 @@ impl Scan {
     fn quantiles(&self, fits: &[States]) -> [f64; 3] {
         let top = fits.iter().map(|fit| fit.log_likelihood).fold(f64::MIN, f64::max);
         let cells = fits.windows(2).flat_map(|pair| {
-            let (from, to) = (pair[0].log_likelihood - top, pair[1].log_likelihood - top);
+            let from = pair[0].log_likelihood - top;
+            let to = pair[1].log_likelihood - top;
             (0..REFINEMENT).map(move |k| {
                 (from + (to - from) * (k as f64 + 0.5) / REFINEMENT as f64)
                     .exp()
@@ -167,8 +166,8 @@ impl Scan {
             })
         });
         let masses: Vec<f64> = cells.collect();
-        let (total, width) =
-            (masses.iter().sum::<f64>(), (self.centres[1] - self.centres[0]) / REFINEMENT as f64);
+        let total = masses.iter().sum::<f64>();
+        let width = (self.centres[1] - self.centres[0]) / REFINEMENT as f64;
         [0.05, 0.5, 0.95].map(|probability| {
             let mut left = probability * total;
             let cell = masses.iter().position(|mass| {
@@ -214,7 +213,8 @@ impl Scan {
 dispatched! {
     /// The fit at each centre. Each starts from its neighbour's variances, so that one pass is enough.
     fn fit_each(simd, work: &'a mut Work, sigmoids: &'a [Vec<f64>], variance: f64, floor: f64) -> Vec<States> {
-        let (mut fits, mut variances) = (Vec::with_capacity(sigmoids.len()), [variance; 2]);
+        let mut fits = Vec::with_capacity(sigmoids.len());
+        let mut variances = [variance; 2];
         for (k, sigmoid) in sigmoids.iter().enumerate() {
             for pass in (0..if k == 0 { 3 } else { 1 }).rev() {
                 let fit = work.fit(simd, sigmoid, variances, floor);

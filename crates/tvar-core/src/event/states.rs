@@ -28,12 +28,13 @@ pub(super) struct Work {
 
 impl Work {
     pub fn new(columns: Array2<f64>, presence: Vec<f64>) -> Self {
-        let (p, n) = (columns.nrows() - 1, columns.nrows());
+        let p = columns.nrows() - 1;
+        let n = columns.nrows();
         let pairs = (0..n).flat_map(|i| (0..=i).map(move |j| (i, j)));
         let zeros = Aligned::zeros(presence.len());
         let product = |(i, j)| {
-            let (mut product, factors) =
-                (zeros.clone(), linalg::row(&columns, i).iter().zip(linalg::row(&columns, j)));
+            let mut product = zeros.clone();
+            let factors = linalg::row(&columns, i).iter().zip(linalg::row(&columns, j));
             product.iter_mut().zip(factors).for_each(|(slot, (a, b))| *slot = a * b);
             product
         };
@@ -70,11 +71,13 @@ impl Work {
             early.iter_mut().zip(mixed.iter_mut()).zip(late.iter_mut()).zip(sigmoid)
         {
             let weight = 1.0 / (variances[0] + s * (variances[1] - variances[0]));
-            (*early, *mixed, *late) =
-                (weight * (1.0 - s) * (1.0 - s), weight * s * (1.0 - s), weight * s * s);
+            *early = weight * (1.0 - s) * (1.0 - s);
+            *mixed = weight * s * (1.0 - s);
+            *late = weight * s * s;
         }
         // The regressors are (1 − s)·φ and s·φ, and the target x is their weights' sum times itself.
-        let (size, mut products) = (2 * p + 1, self.products.iter());
+        let size = 2 * p + 1;
+        let mut products = self.products.iter();
         for i in 0..=p {
             for (j, product) in products.by_ref().take(i + 1).enumerate() {
                 let [a, b, c] = dots(simd, product, [early, mixed, late]);
@@ -116,7 +119,8 @@ impl Work {
             .for_each(|((e, change), s)| *e = (*e - s * change).powi(2));
 
         // The likelihood equations of the two variances, as a fixed-point iteration.
-        let (precisions, surprises) = (mixed, late);
+        let precisions = mixed;
+        let surprises = late;
         let mut misfit = 0.0;
         for round in 0..3 {
             for ((((precision, surprise), s), square), present) in precisions
@@ -133,8 +137,8 @@ impl Work {
                 misfit = dot_inline(precisions, &self.squares);
                 break;
             }
-            let (late_surprise, late_precision) =
-                (dot_inline(surprises, sigmoid), dot_inline(precisions, sigmoid));
+            let late_surprise = dot_inline(surprises, sigmoid);
+            let late_precision = dot_inline(precisions, sigmoid);
             let ratios = [
                 (dot_inline(surprises, &self.presence) - late_surprise)
                     / (dot_inline(precisions, &self.presence) - late_precision),

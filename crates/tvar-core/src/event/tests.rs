@@ -29,7 +29,8 @@ fn the_scan_finds_a_clear_transition_in_any_unit() {
 #[test]
 fn stationary_trials_are_rarely_significant() {
     let a = crate::polynomial::from_pole_pairs(&[(0.96, 10.0), (0.7, 20.0), (0.6, 2.0)], 64.0);
-    let (x, scan) = (ar_process(&a, 1, 400 * 1000), Scan::new(64.0, 400, 6, 0.8, None).unwrap());
+    let x = ar_process(&a, 1, 400 * 1000);
+    let scan = Scan::new(64.0, 400, 6, 0.8, None).unwrap();
     let rate = mean(
         &x.chunks(400)
             .map(|trial| f64::from(scan.estimate(trial).unwrap().p_value < 0.05))

@@ -153,7 +153,8 @@ mod tests {
         let dictionary =
             Dictionary::new(&["multiresolution".parse().unwrap(), "haar:4".parse().unwrap()], 100)
                 .unwrap();
-        let (columns, vector) = (linalg::from_rows(4, 100, noise(1, 400)), noise(2, 100));
+        let columns = linalg::from_rows(4, 100, noise(1, 400));
+        let vector = noise(2, 100);
         let atoms = Atoms { dictionary: &dictionary, columns: &columns };
         let all: Vec<Vec<f64>> = (0..atoms.len()).map(|index| atoms.column(index)).collect();
         let mut products = vec![0.0; atoms.len()];

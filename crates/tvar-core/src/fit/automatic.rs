@@ -67,8 +67,8 @@ impl Data<'_> {
             self.presence.len(),
             rows.iter().flat_map(|&k| linalg::row(self.columns, k)).copied().collect(),
         );
-        let (mut factor, mut coefficients) =
-            (linalg::flat(&linalg::gram(&linear)).to_vec(), vec![0.0; rows.len() - 1]);
+        let mut factor = linalg::flat(&linalg::gram(&linear)).to_vec();
+        let mut coefficients = vec![0.0; rows.len() - 1];
         small::cholesky(&mut factor, rows.len());
         small::regression(&factor, rows.len(), &mut coefficients);
         self.variances(aview1(&coefficients).dot(&linear.slice(s![..-1, ..])))
@@ -116,7 +116,8 @@ pub(super) fn lowest_adequate<'a>(
 ) -> Result<Regressors<'a>> {
     let top =
         highest.terms.iter().filter_map(|term| term.lag_of(Source::Output)).max().unwrap_or(1);
-    let (presence, len) = (highest.presence(), len.min(BLOCK * 3 / 2));
+    let presence = highest.presence();
+    let len = len.min(BLOCK * 3 / 2);
     let dictionary = Dictionary::new(&[Basis::MULTIRESOLUTION], len)?;
     let samples = |span: &Range<usize>| presence[span.clone()].iter().sum::<f64>();
     let usable: Vec<Range<usize>> = blocks(highest.len(), len)
@@ -156,13 +157,11 @@ pub(super) fn lowest_adequate<'a>(
             .map(|(span, variances)| {
                 let columns =
                     weighted(&model.weighted_columns((*span).clone(), &presence), variances);
-                let (atoms, n) =
-                    (Atoms { dictionary: &dictionary, columns: &columns }, samples(span));
+                let atoms = Atoms { dictionary: &dictionary, columns: &columns };
+                let n = samples(span);
                 let (_, selected) = solvers::select(atoms, n as usize, selection);
-                let (unexplained, changes) = (
-                    1.0 - selected.ratios.iter().sum::<f64>(),
-                    selected.indices.len().saturating_sub(model.width()),
-                );
+                let unexplained = 1.0 - selected.ratios.iter().sum::<f64>();
+                let changes = selected.indices.len().saturating_sub(model.width());
                 n * unexplained.max(1e-13).ln()
                     + n.ln() * selected.indices.len() as f64
                     + (atoms.smooth() as f64).ln() * changes as f64

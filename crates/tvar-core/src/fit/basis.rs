@@ -141,8 +141,9 @@ fn cardinal_spline(order: usize, x: f64) -> f64 {
 /// The splines of one order on `intervals` equal intervals: shifts −order < k < intervals.
 fn splines(order: usize, intervals: usize, len: usize) -> impl Iterator<Item = Function> {
     (1 - order as isize..intervals as isize).map(move |shift| {
-        let (name, k, n) =
-            (format!("B{order}({intervals}x{:+})", -shift), shift as f64, intervals as f64);
+        let name = format!("B{order}({intervals}x{:+})", -shift);
+        let k = shift as f64;
+        let n = intervals as f64;
         Function::sample(name, len, k / n..(k + order as f64) / n, |x| {
             cardinal_spline(order, n * x - k)
         })
@@ -152,7 +153,8 @@ fn splines(order: usize, intervals: usize, len: usize) -> impl Iterator<Item = F
 impl Shape {
     /// Function `k` of `size` at time `x` in [0, 1]. Function 0 is the constant.
     fn value(self, k: usize, size: usize, x: f64) -> f64 {
-        let (z, spacing) = (2.0 * x - 1.0, 1.0 / (size as f64 - 1.0));
+        let z = 2.0 * x - 1.0;
+        let spacing = 1.0 / (size as f64 - 1.0);
         let from_centre = (x - (k as f64 - 0.5) * spacing) / spacing;
         match self {
             Self::Polynomial => z.powi(k as i32),
@@ -233,7 +235,9 @@ impl Basis {
 
 impl Dictionary {
     pub fn new(bases: &[Basis], len: usize) -> Result<Self> {
-        let (mut functions, mut has_constant, mut has_steps) = (Vec::new(), false, false);
+        let mut functions = Vec::new();
+        let mut has_constant = false;
+        let mut has_steps = false;
         for Basis(family) in bases {
             has_constant |= !matches!(
                 family,

@@ -59,8 +59,8 @@ impl<'a> Blend<'a> {
                 .sin()
                 .powi(2)
         };
-        let (mut row, mut regressor) =
-            (self.rows.partition_point(|&t| t < span.start), vec![0.0; self.regressors.width()]);
+        let mut row = self.rows.partition_point(|&t| t < span.start);
+        let mut regressor = vec![0.0; self.regressors.width()];
         for (t, coefficients) in span.clone().zip(block.paths.columns()) {
             let weight = fade(t);
             self.regressors.row(t, &mut regressor);

@@ -85,8 +85,8 @@ impl Expansion {
         if self.solver == Solver::Selection && structure.order.is_none() && structure.degree == 1 {
             regressors = lowest_adequate(regressors, structure, len, series.fs)?;
         }
-        let (presence, needed) =
-            (regressors.presence(), self.check_size(&dictionary, &regressors)?);
+        let presence = regressors.presence();
+        let needed = self.check_size(&dictionary, &regressors)?;
 
         let spans = blocks(series.len(), len);
         let mut blend = Blend::new(&regressors, rows);
@@ -116,7 +116,8 @@ impl Expansion {
 
     /// Refuses a problem that is too large. Returns the usable samples that a block needs.
     fn check_size(&self, dictionary: &Dictionary, regressors: &Regressors) -> Result<usize> {
-        let (terms, functions) = (regressors.width(), dictionary.functions.len());
+        let terms = regressors.width();
+        let functions = dictionary.functions.len();
         if self.solver == Solver::Selection {
             require_at_most(
                 "products of terms and basis functions",

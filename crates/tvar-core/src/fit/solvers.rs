@@ -84,7 +84,8 @@ fn search(atoms: Atoms, samples: usize, selection: Selection) -> Selected {
     } else {
         search.forward(0..constants, most);
     }
-    let (fixed, stationary_size) = (if linear { constants } else { 0 }, search.size());
+    let fixed = if linear { constants } else { 0 };
+    let stationary_size = search.size();
     // A greedy search that meets a jump takes a spline first and then patches it, and one that
     // meets a drift does the same with steps. So it starts once from each kind.
     let searches = [fixed..atoms.smooth(), atoms.smooth()..atoms.len()].map(|first| {
@@ -115,9 +116,10 @@ fn search(atoms: Atoms, samples: usize, selection: Selection) -> Selected {
 /// Block LMS (Li 2011, table 3.1), with blocks as long as the model has terms. The coefficients at
 /// each sample come from the weights as they stood then.
 pub(super) fn block_lms(atoms: Atoms, step_size: f64) -> Array2<f64> {
-    let (len, block) = (atoms.dictionary.len, atoms.terms());
-    let (mut weights, mut paths) =
-        (Array1::zeros(atoms.len()), Array2::zeros((atoms.terms(), len)));
+    let len = atoms.dictionary.len;
+    let block = atoms.terms();
+    let mut weights = Array1::zeros(atoms.len());
+    let mut paths = Array2::zeros((atoms.terms(), len));
     let floor = 1e-3 * atoms.norms().iter().sum::<f64>() / len as f64;
     for first in (0..len).step_by(block) {
         let samples = first..(first + block).min(len);
@@ -151,7 +153,8 @@ fn largest_eigenvalue(matrix: &Array2<f64>) -> f64 {
 /// RLS on the weights. The paths come from the final weights, which have seen the whole block.
 pub(super) fn recursive_least_squares(atoms: Atoms, forgetting_factor: f64) -> Array2<f64> {
     // Each weight's prior is scaled by its term's power, so that it does not depend on units.
-    let (terms, len) = (atoms.terms(), atoms.dictionary.len);
+    let terms = atoms.terms();
+    let len = atoms.dictionary.len;
     let power = |term: usize| {
         (short_dot(linalg::row(atoms.columns, term), linalg::row(atoms.columns, term)) / len as f64)
             .max(1e-200)

@@ -62,7 +62,8 @@ pub fn stationary(
         Stationary::LeastSquares | Stationary::ForwardBackward => {
             let mut reduced = Array2::zeros((0, regressors.width() + 1));
             for rows in usable.chunks(4096) {
-                let (first, last) = (rows[0], rows[rows.len() - 1]);
+                let first = rows[0];
+                let last = rows[rows.len() - 1];
                 let forward =
                     regressors.weighted_columns(first..last + 1, &presence).reversed_axes();
                 reduced = condense(&reduced, &forward)?;
@@ -106,14 +107,17 @@ impl Stationary {
         let start_of = |k: usize| k * (series.len() - len) / hops.max(1);
 
         let mut evolution = crate::Evolution::at_samples(series.fs, regressors.terms.clone(), rows);
-        let (mut residuals, mut failure) = (vec![f64::NAN; series.len()], None);
-        let (mut t, mut row) = (0, 0);
+        let mut residuals = vec![f64::NAN; series.len()];
+        let mut failure = None;
+        let mut t = 0;
+        let mut row = 0;
         for k in 0..=hops {
             let part = series.part(start_of(k)..start_of(k) + len);
             let served =
                 t..if k == hops { series.len() } else { (start_of(k) + start_of(k + 1) + len) / 2 };
             let served_rows = row..rows.partition_point(|&t| t < served.end);
-            (t, row) = (served.end, served_rows.end);
+            t = served.end;
+            row = served_rows.end;
             match stationary(part, &structure, self) {
                 Ok(model) => {
                     served.for_each(|t| residuals[t] = regressors.error(t, &model.coefficients));
@@ -134,8 +138,8 @@ impl Stationary {
         if let Some(error) = failure.filter(|_| residuals.iter().all(|e| e.is_nan())) {
             return Err(error);
         }
-        let (parameters_per_sample, segment) =
-            (regressors.width() as f64 / len as f64, window.map(|_| len as f64 / series.fs));
+        let parameters_per_sample = regressors.width() as f64 / len as f64;
+        let segment = window.map(|_| len as f64 / series.fs);
         Ok(Fit { evolution, residuals, parameters_per_sample, segment, structures: Vec::new() })
     }
 }
@@ -167,9 +171,12 @@ fn burg(x: &[f64], order: usize) -> (Vec<f64>, f64) {
     let complete = runs(x.len(), |t| !x[t].is_nan()).into_iter().filter(|run| run.len() > order);
     let mut errors: Vec<(Vec<f64>, Vec<f64>)> =
         complete.map(|run| (x[run.clone()].to_vec(), x[run].to_vec())).collect();
-    let (mut a, mut variance) = (Vec::new(), 0.0);
+    let mut a = Vec::new();
+    let mut variance = 0.0;
     for _ in 0..order {
-        let (mut cross, mut energy, mut count) = (0.0, 0.0, 0);
+        let mut cross = 0.0;
+        let mut energy = 0.0;
+        let mut count = 0;
         for (forward, backward) in &mut errors {
             forward.remove(0);
             backward.pop();

@@ -104,7 +104,8 @@ fn a_sparse_narx_system_is_recovered() {
     let structure = Structure { degree: 2, ..Structure::ar(3) };
     let mut exact = [0; 2];
     for seed in 0..40 {
-        let (u, mut y) = (noise(seed, 1000), noise(100 + seed, 1000));
+        let u = noise(seed, 1000);
+        let mut y = noise(100 + seed, 1000);
         for t in 2..1000 {
             y[t] = 0.1 * y[t] + 0.5 * y[t - 1] + 0.8 * u[t - 2] + 0.3 * u[t - 1] * u[t - 1]
                 - 0.15 * y[t - 2] * u[t - 1];

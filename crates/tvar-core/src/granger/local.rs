@@ -32,11 +32,14 @@ impl GroupTest {
     /// the moments under the squared kernel tell.
     #[inline(always)]
     fn loss(&mut self, factor: &[f64], squared: &[f64], n: usize) -> (f64, f64) {
-        let (width, skipped) = (n - 1, self.terms[0]);
-        let (len, target) = (width - skipped, &factor[width * n + skipped..]);
+        let width = n - 1;
+        let skipped = self.terms[0];
+        let len = width - skipped;
+        let target = &factor[width * n + skipped..];
         self.directions.clear();
         self.directions.resize(self.terms.len() * len, 0.0);
-        let (mut loss, mut expected) = (0.0, 0.0);
+        let mut loss = 0.0;
+        let mut expected = 0.0;
         for (k, &term) in self.terms.iter().enumerate() {
             let (earlier, direction) = self.directions.split_at_mut(k * len);
             let direction = &mut direction[..len];

@@ -85,7 +85,8 @@ impl<'a> Signals<'a> {
     /// The first group among `channels` that is linearly dependent, as all are after an average
     /// reference: one constant channel, two duplicates, or more.
     pub fn dependent(&self, channels: &[usize]) -> Option<Vec<usize>> {
-        let (n, total) = (channels.len(), self.channels[0].len());
+        let n = channels.len();
+        let total = self.channels[0].len();
         let complete: Vec<usize> = (0..total)
             .step_by(total.div_ceil(16_384).max(1))
             .filter(|&t| channels.iter().all(|&c| !self.channels[c][t].is_nan()))

@@ -117,7 +117,8 @@ impl<'a> Analysis<'a> {
             let mut values = self.signals.channels[channel].to_vec();
             crate::signal::remove_mean(&mut values);
             values.iter_mut().filter(|value| value.is_nan()).for_each(|value| *value = 0.0);
-            let (energy, reach) = (dot(&values, &values), self.sigma.min(LONGEST_LAG) as usize);
+            let energy = dot(&values, &values);
+            let reach = self.sigma.min(LONGEST_LAG) as usize;
             (1..values.len()).take(reach).map(|lag| dot(&values, &values[lag..]) / energy).collect()
         })
     }
@@ -125,7 +126,8 @@ impl<'a> Analysis<'a> {
     /// Forward selection in two stages. Terms without the source come first, by BIC: they cannot
     /// bias the test. The source's then need to pass a Bonferroni threshold.
     fn add_nonlinear_terms(&self, model: &mut Model) -> Result<()> {
-        let (source, linear) = (Source::Input(model.tested[0]), model.regressors.terms.clone());
+        let source = Source::Input(model.tested[0]);
+        let linear = model.regressors.terms.clone();
         let products = |sources: &[Source]| -> Result<Vec<Term>> {
             let lagged: Vec<Term> = sources
                 .iter()
@@ -143,7 +145,8 @@ impl<'a> Analysis<'a> {
         {
             others.extend(products(&[input])?);
         }
-        let (first_other, first_source) = (linear.len(), linear.len() + others.len());
+        let first_other = linear.len();
+        let first_source = linear.len() + others.len();
         let candidates = model.regressors.with_terms([linear, others, with_source].concat());
         crate::error::require_at_most(
             "candidate terms",

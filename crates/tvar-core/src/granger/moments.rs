@@ -66,7 +66,8 @@ impl<'a> Moments<'a> {
 
     /// Computes the next few blocks.
     fn extend(&mut self) {
-        let (len, start) = (self.trials[0].len(), (self.first + self.blocks.len()) * self.block);
+        let len = self.trials[0].len();
+        let start = (self.first + self.blocks.len()) * self.block;
         let batch = start..(start + BATCH.next_multiple_of(self.block)).min(len);
         let mut blocks: Vec<Block> = batch
             .clone()
@@ -90,7 +91,8 @@ impl<'a> Moments<'a> {
     /// Fills `matrix` for the kernel at sample `t`, which must not be below that of the last call.
     /// Returns the effective number of samples, (Σw)²/Σw², and the typical weight, Σw²/Σw.
     pub fn move_to(&mut self, t: usize) -> (f64, f64) {
-        let (len, reach) = (self.trials[0].len(), (REACH * self.sigma) as usize);
+        let len = self.trials[0].len();
+        let reach = (REACH * self.sigma) as usize;
         let wanted = t.saturating_sub(reach) / self.block
             ..t.saturating_add(reach).min(len - 1) / self.block + 1;
         self.blocks.drain(..(wanted.start - self.first).min(self.blocks.len()));
@@ -100,7 +102,8 @@ impl<'a> Moments<'a> {
         }
         self.sums.fill(0.0);
         self.squared.fill(0.0);
-        let (mut total, mut squares) = (0.0, 0.0);
+        let mut total = 0.0;
+        let mut squares = 0.0;
         vectorised(
             #[inline(always)]
             || {
@@ -110,8 +113,8 @@ impl<'a> Moments<'a> {
                     let weight = (-0.5 * ((centre - t as f64) / self.sigma).powi(2)).exp();
                     add_scaled(&mut self.sums, weight, &block.products);
                     add_scaled(&mut self.squared, weight * weight, &block.products);
-                    (total, squares) =
-                        (total + weight * block.samples, squares + weight * weight * block.samples);
+                    total = total + weight * block.samples;
+                    squares = squares + weight * weight * block.samples;
                 }
             },
         );
@@ -129,11 +132,14 @@ impl<'a> Moments<'a> {
 
 dispatched! {
     fn add_products(simd, columns: &'a Array2<f64>, size: usize, blocks: &'a mut [Block]) -> () {
-        let (values, len) = (linalg::flat(columns), columns.ncols());
+        let values = linalg::flat(columns);
+        let len = columns.ncols();
         for (block, first) in blocks.iter_mut().zip((0..len).step_by(size)) {
-            let (from, mut products) = (|i: usize| &values[i * len + first..], &mut block.products[..]);
+            let from = |i: usize| &values[i * len + first..];
+            let mut products = &mut block.products[..];
             for i in 0..columns.nrows() {
-                let (shared, row) = (&from(i)[..size.min(len - first)], products.split_off_mut(..=i));
+                let shared = &from(i)[..size.min(len - first)];
+                let row = products.split_off_mut(..=i);
                 let (fours, rest) = row.unwrap_or_default().as_chunks_mut::<4>();
                 for (sums, j) in fours.iter_mut().zip((0..).step_by(4)) {
                     add_scaled(sums, 1.0, &dots(simd, shared, [from(j), from(j + 1), from(j + 2), from(j + 3)]));

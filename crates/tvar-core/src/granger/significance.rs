@@ -36,8 +36,8 @@ impl Analysis<'_> {
         let original = self.signals.channels[source];
         let clearance = (original.len() / 10).min((8.0 * self.sigma) as usize).max(2 * self.order);
         require_samples(original.len(), 4 * clearance)?;
-        let (mut random, mut tallies) =
-            (stream(seed, source as u64), vec![(1.0, 1.0); observed.len()]);
+        let mut random = stream(seed, source as u64);
+        let mut tallies = vec![(1.0, 1.0); observed.len()];
         for _ in 0..count {
             let shift = uniform(&mut random, clearance as f64, (original.len() - clearance) as f64)
                 as usize;
@@ -70,7 +70,8 @@ impl Analysis<'_> {
         rows: &[usize],
         statistic: impl FnOnce(&Analysis, &[usize]) -> Result<Vec<Course>>,
     ) -> Result<Vec<Course>> {
-        let (total, len) = (self.signals.channels[0].len(), self.signals.len());
+        let total = self.signals.channels[0].len();
+        let len = self.signals.len();
         crate::error::require_rows(rows, len)?;
         let reversed: Vec<Vec<f64>> = self
             .signals
@@ -100,7 +101,8 @@ impl Analysis<'_> {
 pub fn false_discovery_rates(p_values: &[f64]) -> Vec<f64> {
     let mut order: Vec<usize> = (0..p_values.len()).filter(|&k| !p_values[k].is_nan()).collect();
     order.sort_by(|&a, &b| p_values[a].total_cmp(&p_values[b]));
-    let (mut rates, mut lowest) = (p_values.to_vec(), 1.0f64);
+    let mut rates = p_values.to_vec();
+    let mut lowest = 1.0f64;
     for (rank, &k) in order.iter().enumerate().rev() {
         lowest = lowest.min(p_values[k] * order.len() as f64 / (rank + 1) as f64);
         rates[k] = lowest;

@@ -44,7 +44,8 @@ struct Var {
 impl Var {
     /// From the moments of the `width` regressors, then the inputs' present values, then the target's.
     fn new(moments: &[f64], channels: usize, order: usize, source: usize) -> Option<Self> {
-        let (width, n) = (1 + channels * order, 1 + channels * (order + 1));
+        let width = 1 + channels * order;
+        let n = 1 + channels * (order + 1);
         let kept: Vec<usize> = (0..width)
             .filter(|term| !(1 + source * order..=(source + 1) * order).contains(term))
             .chain([n - 1])
@@ -112,7 +113,8 @@ impl Var {
                 transfer[source].norm_sqr() / transfer.iter().map(Complex64::norm_sqr).sum::<f64>()
             }
             Measure::Coherence => {
-                let (target, source) = (divide(unit(0), a.clone()), divide(unit(source), a));
+                let target = divide(unit(0), a.clone());
+                let source = divide(unit(source), a);
                 cross(&target, &source).norm_sqr()
                     / (cross(&target, &target).re * cross(&source, &source).re)
             }
@@ -154,7 +156,8 @@ impl Analysis<'_> {
         rows: &[usize],
         frequencies: &[f64],
     ) -> Result<Array2<f64>> {
-        let (fs, order) = (self.signals.fs, self.order);
+        let fs = self.signals.fs;
+        let order = self.order;
         require(self.degree == 1, "the degree", self.degree, "1 for a measure over frequency")?;
         require_rows(rows, self.signals.len())?;
         require_at_most(
@@ -181,7 +184,8 @@ impl Analysis<'_> {
         let mut values = Vec::with_capacity(rows.len() * frequencies.len());
         for model in self.models(target, &[source], true) {
             let mut model = model?;
-            let (channels, source) = (model.regressors.inputs.len() + 1, model.tested[0] + 1);
+            let channels = model.regressors.inputs.len() + 1;
+            let source = model.tested[0] + 1;
             model
                 .regressors
                 .terms

@@ -80,7 +80,8 @@ fn slow_signals_and_shared_artefacts_raise_few_false_alarms() {
     ];
     for (name, a, artefact) in cases {
         let channels = [1, 2].map(|seed| {
-            let (x, sizes) = (ar_process(a, seed, len), noise(seed + 2, len));
+            let x = ar_process(a, seed, len);
+            let sizes = noise(seed + 2, len);
             (0..len).map(|t| artefact(t, x[t], &sizes)).collect()
         });
         let courses = analysis(&channels, &Settings::default()).local(1, &[0], &every(25, len));
@@ -91,7 +92,8 @@ fn slow_signals_and_shared_artefacts_raise_few_false_alarms() {
 
 #[test]
 fn conditioning_removes_an_indirect_link() {
-    let (channels, rows) = (chain(30_000), every(50, 30_000));
+    let channels = chain(30_000);
+    let rows = every(50, 30_000);
     assert!(
         significant(&analysis(&channels, &order(2)).local(2, &[0], &rows).unwrap()[0].p_values)
             > 0.9
@@ -115,7 +117,8 @@ fn conditioning_removes_an_indirect_link() {
 #[test]
 fn spectral_measures_match_their_closed_forms() {
     // y(t) = x(t−1) + e(t), with white x of unit variance.
-    let (x, mut y) = (noise(1, 100_000), noise(2, 100_000));
+    let x = noise(1, 100_000);
+    let mut y = noise(2, 100_000);
     (1..y.len()).for_each(|t| y[t] += x[t - 1]);
     let channels = [x, y];
     let wide = analysis(&channels, &Settings { memory: Some(500.0), ..order(1) });
@@ -149,7 +152,8 @@ fn spectral_measures_match_their_closed_forms() {
 
 #[test]
 fn spectral_causality_averages_to_that_in_time() {
-    let (channels, rows) = (chain(5000), every(50, 5000));
+    let channels = chain(5000);
+    let rows = every(50, 5000);
     let analysis = analysis(&channels[..2], &order(3));
     let spectral = analysis
         .band_means(1, 0, Measure::Geweke, &rows, &[Band { low: 0.0, high: 50.0 }])
@@ -165,7 +169,8 @@ fn spectral_causality_averages_to_that_in_time() {
 
 #[test]
 fn trials_are_pooled_at_their_own_times() {
-    let (x, mut y) = (noise(1, 20_000), noise(2, 20_000));
+    let x = noise(1, 20_000);
+    let mut y = noise(2, 20_000);
     (1..y.len()).filter(|t| (100..140).contains(&(t % 200))).for_each(|t| y[t] += 0.3 * x[t - 1]);
     let signals = Signals::new(vec![&x, &y], 100.0)
         .unwrap()
@@ -181,7 +186,8 @@ fn trials_are_pooled_at_their_own_times() {
 
 #[test]
 fn surrogates_agree_with_the_f_test_where_it_holds() {
-    let (channels, rows) = (chain(4000), every(40, 4000));
+    let channels = chain(4000);
+    let rows = every(40, 4000);
     let analysis = analysis(&channels, &order(2));
     let p_values = |target: usize, source: usize| {
         analysis
@@ -196,8 +202,8 @@ fn surrogates_agree_with_the_f_test_where_it_holds() {
 #[test]
 fn dependent_channels_are_named() {
     let [a, b, c] = [1, 2, 3].map(|seed| noise(seed, 500));
-    let (sum, flat): (Vec<f64>, _) =
-        (a.iter().zip(&c).map(|(a, c)| 7.0 - a - c).collect(), vec![0.1; 500]);
+    let sum: Vec<f64> = a.iter().zip(&c).map(|(a, c)| 7.0 - a - c).collect();
+    let flat = vec![0.1; 500];
     let signals = Signals::new(vec![&a, &b, &c, &sum, &flat, &b], 100.0).unwrap();
     assert_eq!(signals.dependent(&[0, 1, 2]), None);
     assert_eq!(signals.dependent(&[0, 1, 2, 3]), Some(vec![0, 2, 3]));

@@ -23,15 +23,18 @@ const MEAN_OVER_GEOMETRIC: f64 = 3.562;
 /// Weights for a target's samples: the inverse of the local variance of its own prediction errors.
 /// Without them a change of variance within the kernel, shared by both signals, raises false alarms.
 pub(super) fn precisions(own: &Regressors, fs: f64) -> Vec<f32> {
-    let (order, mut weights) = (own.max_lag(), own.presence());
-    let (presence, excerpts, n) =
-        (weights.clone(), crate::order::excerpts(own.output, fs), order + 2);
+    let order = own.max_lag();
+    let mut weights = own.presence();
+    let presence = weights.clone();
+    let excerpts = crate::order::excerpts(own.output, fs);
+    let n = order + 2;
     // Bursts spoil the first fit, and so hide in its errors. The later fits discount them.
     for _ in 0..3 {
         let moments = excerpts.iter().fold(Array2::zeros((n, n)), |sum, span| {
             sum + linalg::gram(&own.weighted_columns(span.clone(), &weights))
         });
-        let (mut factor, mut coefficients) = (linalg::flat(&moments).to_vec(), vec![0.0; n - 1]);
+        let mut factor = linalg::flat(&moments).to_vec();
+        let mut coefficients = vec![0.0; n - 1];
         small::cholesky(&mut factor, n);
         small::regression(&factor, n, &mut coefficients);
         let mut squares: Vec<f64> = own.output.iter().map(|x| x - coefficients[0]).collect();

@@ -33,7 +33,8 @@ impl Banded {
             let first = i.saturating_sub(self.reach);
             for j in first..=i {
                 let known: f64 = (first..j).map(|k| self.at(i, k) * self.at(j, k)).sum();
-                let (rest, index) = (self.at(i, j) - known, self.index(i, j));
+                let rest = self.at(i, j) - known;
+                let index = self.index(i, j);
                 self.values[index] = if i == j { rest.sqrt() } else { rest / self.at(j, j) };
             }
         }

@@ -46,8 +46,8 @@ pub(super) fn curve(signal: &[f64], embedding: usize) -> Vec<f64> {
         .collect();
     let centre = mean_of(moments.iter().map(|moment| moment[0]));
     let spread = (mean_of(moments.iter().map(|moment| moment[1])) - centre * centre).sqrt();
-    let (nearest, per_span) =
-        (centre - WIDTH * spread, (SPANS - 1) as f64 / (2.0 * WIDTH * spread));
+    let nearest = centre - WIDTH * spread;
+    let per_span = (SPANS - 1) as f64 / (2.0 * WIDTH * spread);
 
     let mut totals = [(0.0, 0.0); SPANS];
     for &reference in &references {
@@ -62,7 +62,9 @@ pub(super) fn curve(signal: &[f64], embedding: usize) -> Vec<f64> {
         }
         let [mut count, mut sum, mut squares] = [0.0; 3];
         for (ring, total) in rings.iter().zip(&mut totals) {
-            (count, sum, squares) = (count + ring[0], sum + ring[1], squares + ring[2]);
+            count = count + ring[0];
+            sum = sum + ring[1];
+            squares = squares + ring[2];
             if count >= FEWEST_NEIGHBOURS {
                 *total = (total.0 + (squares - sum * sum / count) / (count - 1.0), total.1 + 1.0);
             }

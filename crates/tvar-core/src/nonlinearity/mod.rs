@@ -201,8 +201,8 @@ mod tests {
             }
             x
         };
-        let (stationary, varying) =
-            (rejections(Null::Iaaft, drifting), rejections(Null::TimeVarying, drifting));
+        let stationary = rejections(Null::Iaaft, drifting);
+        let varying = rejections(Null::TimeVarying, drifting);
         assert!(stationary >= 15 && varying <= 7, "{stationary} {varying}");
     }
 }

@@ -40,19 +40,21 @@ pub(super) struct Iaaft {
 impl Iaaft {
     pub fn new(signal: &[f64]) -> Self {
         let mut planner = RealFftPlanner::new();
-        let (forward, inverse) =
-            (planner.plan_fft_forward(signal.len()), planner.plan_fft_inverse(signal.len()));
-        let (mut sorted, mut bins) = (signal.to_vec(), forward.make_output_vec());
+        let forward = planner.plan_fft_forward(signal.len());
+        let inverse = planner.plan_fft_inverse(signal.len());
+        let mut sorted = signal.to_vec();
+        let mut bins = forward.make_output_vec();
         forward.process(&mut sorted.clone(), &mut bins).expect("buffers of the plan's length");
         sorted.sort_by(f64::total_cmp);
         Self { sorted, amplitudes: bins.iter().map(|bin| bin.norm()).collect(), forward, inverse }
     }
 
     pub fn draw(&self, random: &mut Random) -> Vec<f64> {
-        let (mut surrogate, mut bins) = (self.sorted.clone(), self.forward.make_output_vec());
+        let mut surrogate = self.sorted.clone();
+        let mut bins = self.forward.make_output_vec();
         surrogate.shuffle(random);
-        let (mut shaped, mut ranking): (_, Vec<(f64, usize)>) =
-            (surrogate.clone(), (0..surrogate.len()).map(|t| (0.0, t)).collect());
+        let mut shaped = surrogate.clone();
+        let mut ranking: Vec<(f64, usize)> = (0..surrogate.len()).map(|t| (0.0, t)).collect();
         for _ in 0..MOST_ITERATIONS {
             shaped.copy_from_slice(&surrogate);
             self.forward.process(&mut shaped, &mut bins).expect("buffers of the plan's length");
@@ -86,12 +88,12 @@ pub(super) struct TimeVarying {
 
 impl TimeVarying {
     pub fn new(series: Series) -> Result<Self> {
-        let (rows, settings): (Vec<usize>, _) =
-            ((0..series.len()).collect(), Settings { robust: Some(false), ..Settings::default() });
+        let rows: Vec<usize> = (0..series.len()).collect();
+        let settings = Settings { robust: Some(false), ..Settings::default() };
         let mut model =
             recursive::estimate(series, &Structure::default(), &settings, &rows)?.evolution;
-        let (regressors, order) =
-            (Regressors::new(series, model.terms.clone())?, model.terms.len());
+        let regressors = Regressors::new(series, model.terms.clone())?;
+        let order = model.terms.len();
         let errors: Vec<f64> =
             rows.iter().map(|&t| regressors.error(t, model.coefficients.row(t))).collect();
         model.variance = crate::signal::local_power(&errors, series.fs);
@@ -114,7 +116,8 @@ impl TimeVarying {
     }
 
     pub fn draw(&self, random: &mut Random) -> Vec<f64> {
-        let (mut surrogate, mut residuals) = (self.start.clone(), self.residuals.clone());
+        let mut surrogate = self.start.clone();
+        let mut residuals = self.residuals.clone();
         residuals.shuffle(random);
         for (t, residual) in (surrogate.len()..self.model.len()).zip(residuals.iter().cycle()) {
             let prediction: f64 = self

@@ -152,8 +152,10 @@ impl Filter {
         rows: &[usize],
     ) -> (Vec<f64>, Vec<f64>) {
         let mut regressor = vec![0.0; regressors.width()];
-        let (mut errors, mut states) = (Vec::with_capacity(span.len()), Vec::new());
-        let (mut rows, first) = (rows.iter().peekable(), regressors.max_lag());
+        let mut errors = Vec::with_capacity(span.len());
+        let mut states = Vec::new();
+        let mut rows = rows.iter().peekable();
+        let first = regressors.max_lag();
         for t in span {
             let observation = regressors.output[t];
             let usable = t >= first && regressors.row(t, &mut regressor);
@@ -216,7 +218,8 @@ pub(super) fn estimate(
     };
     let memory = (!given_otherwise).then(|| settings.memory.unwrap_or_else(tuned));
 
-    let (p, len) = (regressors.width(), regressors.len());
+    let p = regressors.width();
+    let len = regressors.len();
     let filter = Filter::new(settings, &scale, memory.map_or(1.0, |seconds| seconds * fs), fs);
     let parameters_per_sample = match &filter {
         Filter::Sliding(sliding) => p as f64 / sliding.length as f64,

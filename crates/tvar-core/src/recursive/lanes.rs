@@ -134,14 +134,19 @@ fn filter<S: Simd, const N: usize>(
     keep: Keep,
 ) {
     let n = if N == 0 { state.size } else { N };
-    let (zero, one) = (simd.splat_f64s(0.0), simd.splat_f64s(1.0));
-    let (mut fixed_phi, mut fixed_spread) = ([zero; N], [zero; N]);
+    let zero = simd.splat_f64s(0.0);
+    let one = simd.splat_f64s(1.0);
+    let mut fixed_phi = [zero; N];
+    let mut fixed_spread = [zero; N];
     let (phi, spread) = match N {
         0 => (&mut state.regressor[..n], &mut state.spread[..n]),
         _ => (&mut fixed_phi[..], &mut fixed_spread[..]),
     };
-    let (theta, offsets, values) = (&mut state.theta[..n], &block.offsets[..n], &block.values[..]);
-    let (covariance, noise) = (&mut state.covariance[..n * n], &state.noise[..n * n]);
+    let theta = &mut state.theta[..n];
+    let offsets = &block.offsets[..n];
+    let values = &block.values[..];
+    let covariance = &mut state.covariance[..n * n];
+    let noise = &state.noise[..n * n];
     let outputs = state
         .innovations
         .iter_mut()
@@ -169,12 +174,14 @@ fn filter<S: Simd, const N: usize>(
             halves[i % 2] = simd.mul_add_e_f64s(phi[i], spread[i], halves[i % 2]);
         }
         let inflation = simd.mul_add_e_f64s(weight, simd.add_f64s(halves[0], halves[1]), one);
-        (*innovation, *noise_share) = (error, simd.div_f64s(one, inflation));
+        *innovation = error;
+        *noise_share = simd.div_f64s(one, inflation);
         let precision = simd.mul_f64s(weight, *noise_share);
         unrolled!(N, n, i, {
             let gain = simd.mul_f64s(spread[i], precision);
             theta[i] = simd.mul_add_e_f64s(gain, error, theta[i]);
-            let (row, noise) = (&mut covariance[i * n..][..=i], &noise[i * n..][..=i]);
+            let row = &mut covariance[i * n..][..=i];
+            let noise = &noise[i * n..][..=i];
             for j in 0..=i {
                 row[j] =
                     simd.negate_mul_add_e_f64s(gain, spread[j], simd.add_f64s(row[j], noise[j]));
@@ -210,8 +217,12 @@ fn smooth<S: Simd, const N: usize>(
     wanted: &[bool],
 ) {
     let n = if N == 0 { state.size } else { N };
-    let (end, r, r_sum) = (&hindsight.end[..n], &mut hindsight.r[..n], &mut hindsight.r_sum[..n]);
-    let (offsets, values, noise) = (&block.offsets[..n], &block.values[..], &state.noise[..n * n]);
+    let end = &hindsight.end[..n];
+    let r = &mut hindsight.r[..n];
+    let r_sum = &mut hindsight.r_sum[..n];
+    let offsets = &block.offsets[..n];
+    let values = &block.values[..];
+    let noise = &state.noise[..n * n];
     let steps = state
         .innovations
         .iter()
@@ -254,8 +265,8 @@ impl<const N: usize> WithSimd for Kernel<'_, N> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Vec<Pass> {
         let tracks = self.tracks;
-        let (mut block, mut state) =
-            (Interleaved::<S::f64s>::new(tracks), Filter::<S::f64s>::new(tracks));
+        let mut block = Interleaved::<S::f64s>::new(tracks);
+        let mut state = Filter::<S::f64s>::new(tracks);
         let mut hindsight = Hindsight {
             end: state.theta.clone(),
             r: Aligned::zeros(state.size),
@@ -332,7 +343,8 @@ fn keep_states<V: bytemuck::Pod, const N: usize>(
     span: std::ops::Range<usize>,
     pass: &mut Pass,
 ) {
-    let (n, kept) = (if N == 0 { state.size } else { N }, &state.kept[..]);
+    let n = if N == 0 { state.size } else { N };
+    let kept = &state.kept[..];
     let slots =
         pass.states[rows.partition_point(|&row| row < span.start) * n..].chunks_exact_mut(n);
     for (row, slots) in rows_within(rows, &span).iter().zip(slots) {

@@ -223,11 +223,13 @@ struct Whole {
 impl Whole {
     /// Adds the kept part of a piece.
     fn append(&mut self, piece: Pass, kept: &Range<usize>, track: &Track) {
-        let (len, offset) = (track.regressors.len(), track.span.start);
+        let len = track.regressors.len();
+        let offset = track.span.start;
         let sampled = kept.clone().step_by((len / 2048) | 1).filter(|&t| track.weights[t] > 0.0);
         self.noise_shares.extend(sampled.map(|t| piece.noise_shares[t - offset]));
         if kept.len() == len {
-            (self.states, self.deviations) = (piece.states, piece.deviations);
+            self.states = piece.states;
+            self.deviations = piece.deviations;
             self.innovations = piece.innovations;
             return;
         }
@@ -335,14 +337,17 @@ fn discount_outliers(
         }
         *variance = local_mean(variance, window);
     }
-    let (mut factor, mut until, mut gross) = (1.0f64, 0, 0);
+    let mut factor = 1.0f64;
+    let mut until = 0;
+    let mut gross = 0;
     for (t, weight) in weights.iter_mut().enumerate() {
         let excess = squares[t] / variance[t];
         if t > until {
             factor = 1.0;
         }
         if excess > ROBUST_BOUND {
-            (factor, until) = (factor.min(ROBUST_BOUND / excess), t + reach);
+            factor = factor.min(ROBUST_BOUND / excess);
+            until = t + reach;
             gross += usize::from(excess > OUTLIER);
         }
         *weight *= factor;

@@ -76,7 +76,8 @@ impl<'a> Filter<'a> {
 
     /// Moves on by one sample.
     pub fn predict(&mut self) {
-        let (n, p) = (self.mean.len(), self.dynamics.prior_mean.len());
+        let n = self.mean.len();
+        let p = self.dynamics.prior_mean.len();
         if n > p {
             let advance = |values: &mut [f64]| {
                 let (levels, slopes) = values.split_at_mut(values.len() / 2);
@@ -133,7 +134,8 @@ impl Hindsight {
 
     /// Writes the coefficients, and their deviations, of a filtered state as output row `row`.
     fn correct(&self, filtered: &Filter, row: usize, pass: &mut Pass) {
-        let (size, p) = (self.r.len(), filtered.dynamics.prior_mean.len());
+        let size = self.r.len();
+        let p = filtered.dynamics.prior_mean.len();
         for (i, spread) in filtered.covariance.chunks(size).take(p).enumerate() {
             pass.states[row * p + i] = filtered.mean[i] + short_dot(spread, &self.r);
             if !self.n.is_empty() {
@@ -174,7 +176,8 @@ pub(super) fn run(track: &Track, look_ahead: LookAhead, uncertainty: bool) -> Pa
                 .last()
                 .map_or(start, |last| last.saturating_add(lag).min(track.span.end - 1) + 1),
         };
-        let (mut steps, mut filtered) = (Vec::new(), Vec::new());
+        let mut steps = Vec::new();
+        let mut filtered = Vec::new();
         for t in start..end {
             steps.push(filter.update(track.regressors, t, track.weights[t]));
             if rows.get(filtered.len()) == Some(&t) {

@@ -32,7 +32,8 @@ fn pad<const W: usize>(values: impl IntoIterator<Item = f64>) -> Padded<W> {
 /// The regressors of each sample from `first` on; zero where it has no weight.
 #[inline(always)]
 fn lay_out<S: Simd, const W: usize>(simd: S, track: &Track, first: usize, block: &mut [Padded<W>]) {
-    let (terms, len) = (&track.regressors.terms, block.len());
+    let terms = &track.regressors.terms;
+    let len = block.len();
     let is_autoregression =
         terms.iter().zip(1..).all(|(term, lag)| term.lag_of(crate::Source::Output) == Some(lag));
     if is_autoregression && first >= 8 * W {
@@ -123,7 +124,9 @@ fn append<const W: usize>(values: &mut Vec<f64>, vectors: &[Padded<W>], n: usize
 
 #[inline(always)]
 fn smooth<S: Simd, const W: usize>(simd: S, track: &Track) -> Pass {
-    let (n, dynamics, span) = (track.regressors.width(), track.dynamics, track.span.clone());
+    let n = track.regressors.width();
+    let dynamics = track.dynamics;
+    let span = track.span.clone();
     let matrix = |matrix: &ndarray::Array2<f64>| -> [[Padded<W>; 8]; W] {
         std::array::from_fn(|w| {
             std::array::from_fn(|j| {
@@ -131,11 +134,9 @@ fn smooth<S: Simd, const W: usize>(simd: S, track: &Track) -> Pass {
             })
         })
     };
-    let (noise, mut covariance, mut theta) = (
-        matrix(&dynamics.noise),
-        matrix(&dynamics.prior_covariance),
-        pad::<W>(dynamics.prior_mean.iter().copied()),
-    );
+    let noise = matrix(&dynamics.noise);
+    let mut covariance = matrix(&dynamics.prior_covariance);
+    let mut theta = pad::<W>(dynamics.prior_mean.iter().copied());
     let mut pass = Pass {
         innovations: Vec::with_capacity(span.len()),
         noise_shares: Vec::with_capacity(span.len()),
@@ -143,13 +144,15 @@ fn smooth<S: Simd, const W: usize>(simd: S, track: &Track) -> Pass {
         ..Pass::default()
     };
     let mut block = [[[0.0; 8]; W]; BLOCK];
-    let (mut gains, mut innovations, mut noise_shares) = (block, [0.0; BLOCK], [0.0; BLOCK]);
+    let mut gains = block;
+    let mut innovations = [0.0; BLOCK];
+    let mut noise_shares = [0.0; BLOCK];
 
     for first in span.clone().step_by(BLOCK) {
         let len = BLOCK.min(span.end - first);
         lay_out(simd, track, first, &mut block[..len]);
-        let (weights, output) =
-            (&track.weights[first..][..len], &track.regressors.output[first..][..len]);
+        let weights = &track.weights[first..][..len];
+        let output = &track.regressors.output[first..][..len];
         let mut spread = times(simd, &covariance, &block[0]);
         let mut leverage = dot(simd, &block[0], &spread);
         // This loop calls nothing, so P stays in registers.
@@ -168,7 +171,8 @@ fn smooth<S: Simd, const W: usize>(simd: S, track: &Track) -> Pass {
                 covariance[j / 8][j % 8] =
                     plus(simd, covariance[j / 8][j % 8], 1.0, &noise[j / 8][j % 8]);
             }
-            let (uncorrected, overlap) = (times(simd, &covariance, next), dot(simd, next, &spread));
+            let uncorrected = times(simd, &covariance, next);
+            let overlap = dot(simd, next, &spread);
             // Broadcasting an element from memory is cheaper than shuffling it out of a register.
             let stored = spread;
             let elements = std::hint::black_box(&stored);
@@ -189,9 +193,11 @@ fn smooth<S: Simd, const W: usize>(simd: S, track: &Track) -> Pass {
     pass.states.resize(span.len() * n + 8 * W, 0.0);
     let uniform_noise = Some(dynamics.noise[[0, 0]])
         .filter(|&variance| dynamics.noise == ndarray::Array2::<f64>::eye(n) * variance);
-    let (mut r, mut smoothed) = ([[0.0; 8]; W], block);
+    let mut r = [[0.0; 8]; W];
+    let mut smoothed = block;
     for first in span.clone().step_by(BLOCK).rev() {
-        let (len, offset) = (BLOCK.min(span.end - first), first - span.start);
+        let len = BLOCK.min(span.end - first);
+        let offset = first - span.start;
         lay_out(simd, track, first, &mut block[..len]);
         for k in (0..len).rev() {
             smoothed[k] = theta;

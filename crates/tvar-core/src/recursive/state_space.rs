@@ -56,7 +56,8 @@ pub(super) struct Pass {
 impl Pass {
     /// A result whose states are still zero and whose innovations are yet to come.
     pub fn with_room(track: &Track) -> Self {
-        let (values, len) = (track.rows.len() * track.regressors.width(), track.span.len());
+        let values = track.rows.len() * track.regressors.width();
+        let len = track.span.len();
         Self {
             states: vec![0.0; values],
             deviations: Vec::new(),

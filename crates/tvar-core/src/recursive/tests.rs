@@ -40,9 +40,13 @@ fn with_method(method: Method) -> Settings {
 
 /// The posterior of all states given the first `seen` samples, by dense Gaussian conditioning.
 fn dense_posterior(track: &Track, seen: usize) -> (Array1<f64>, Array1<f64>) {
-    let (p, len, model) = (track.regressors.width(), track.span.len(), track.dynamics);
+    let p = track.regressors.width();
+    let len = track.span.len();
+    let model = track.dynamics;
     let prior = Array2::from_shape_fn((len * p, len * p), |(a, b)| {
-        let (s, t, pair) = (a / p, b / p, [a % p, b % p]);
+        let s = a / p;
+        let t = b / p;
+        let pair = [a % p, b % p];
         let (from_start, from_steps) = match model.smooth_trend {
             None => (1.0, s.min(t) as f64),
             Some(slope) => (
@@ -72,7 +76,8 @@ fn dense_posterior(track: &Track, seen: usize) -> (Array1<f64>, Array1<f64>) {
 fn every_look_ahead_matches_dense_conditioning() {
     let x = ar_process(&[0.8, -0.3], 1, 30);
     let weights: Vec<f64> = noise(2, 30).iter().map(|e| e.exp()).collect();
-    let (regressors, rows) = (regressors(&x, 2), all_rows(30));
+    let regressors = regressors(&x, 2);
+    let rows = all_rows(30);
     for smooth_trend in [None, Some(0.01)] {
         let dynamics = dynamics(2, 1e-3, smooth_trend);
         let track = Track {
@@ -119,8 +124,9 @@ fn the_single_track_kernel_matches_the_scalar_one() {
     let mut x = ar_process(&[1.1, -0.5], 3, 700);
     x[300..304].fill(f64::NAN);
     for order in 1..=single::LARGEST {
-        let (regressors, dynamics, rows) =
-            (regressors(&x, order), dynamics(order, 1e-4, None), all_rows(700));
+        let regressors = regressors(&x, order);
+        let dynamics = dynamics(order, 1e-4, None);
+        let rows = all_rows(700);
         let track = Track {
             regressors: &regressors,
             weights: &regressors.presence_from_start(),
@@ -128,7 +134,8 @@ fn the_single_track_kernel_matches_the_scalar_one() {
             span: 0..700,
             rows: &rows,
         };
-        let (fast, plain) = (single::run(&track), scalar::run(&track, LookAhead::All, false));
+        let fast = single::run(&track);
+        let plain = scalar::run(&track, LookAhead::All, false);
         assert_close(&fast.states, &plain.states, 1e-10);
         assert_close(&fast.innovations, &plain.innovations, 1e-10);
     }
@@ -182,8 +189,10 @@ fn rls_stays_bounded_through_flat_stretches() {
 
 #[test]
 fn every_method_finds_arma_and_arx_coefficients() {
-    let (e, u) = (noise(7, 12_000), noise(8, 12_000));
-    let (mut arma, mut arx) = (e.clone(), e.clone());
+    let e = noise(7, 12_000);
+    let u = noise(8, 12_000);
+    let mut arma = e.clone();
+    let mut arx = e.clone();
     for t in 1..e.len() {
         arma[t] += 0.7 * arma[t - 1] + 0.5 * e[t - 1];
         arx[t] += 0.7 * arx[t - 1] - 0.8 * u[t - 1];

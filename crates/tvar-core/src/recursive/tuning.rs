@@ -97,7 +97,8 @@ impl Tuner<'_> {
 
     /// The shape C, normalised as G⁻¹ is, so that the trace of C·G is the number of coefficients.
     pub fn shape(&self) -> Array2<f64> {
-        let (p, memory) = (self.regressors.width(), pilot_memory(self.regressors, self.fs));
+        let p = self.regressors.width();
+        let memory = pilot_memory(self.regressors, self.fs);
         let dynamics = self.scale.dynamics(&self.scale.inverse, memory, false);
         let rows: Vec<Vec<usize>> = self
             .excerpts
@@ -188,7 +189,8 @@ pub(super) fn best_memory(
         .min((60.0 * fs).max(2048.0))
         .min(longest.map_or(f64::MAX, |seconds| seconds * fs))
         .max(shortest);
-    let (mut low, mut high) = (shortest.ln(), longest.ln());
+    let mut low = shortest.ln();
+    let mut high = longest.ln();
     let mut best = high;
     // A signal short enough to be tuned whole can afford a second, finer scan.
     for _ in 0..if excerpts.len() == 1 { 2 } else { 1 } {
@@ -200,7 +202,8 @@ pub(super) fn best_memory(
         let inner = k > 0 && k + 1 < CANDIDATES;
         let offset = if inner { vertex(scores[k - 1], scores[k], scores[k + 1]) } else { 0.0 };
         best = low + (k as f64 + offset) * spacing;
-        (low, high) = ((best - spacing).max(low), (best + spacing).min(high));
+        low = (best - spacing).max(low);
+        high = (best + spacing).min(high);
     }
     three_digits(best.exp() / fs)
 }

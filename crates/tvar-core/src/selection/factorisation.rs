@@ -140,7 +140,8 @@ impl<C: Candidates> Factorisation<C> {
     pub fn remove(&mut self, position: usize) {
         self.triangle.remove(position);
         for j in position..self.triangle.len() {
-            let (a, b) = (self.triangle[j][j], self.triangle[j][j + 1]);
+            let a = self.triangle[j][j];
+            let b = self.triangle[j][j + 1];
             let (cos, sin) = if b == 0.0 { (1.0, 0.0) } else { (a / a.hypot(b), b / a.hypot(b)) };
             let rotate = |pair: &mut [f64]| {
                 (pair[0], pair[1]) = (cos * pair[0] + sin * pair[1], cos * pair[1] - sin * pair[0])

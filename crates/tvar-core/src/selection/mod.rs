@@ -88,7 +88,9 @@ impl<C: Candidates> Search<C> {
     /// The criterion, averaged over the data sets, for `size` regressors and given residual energies.
     fn value_with(&self, size: usize, residual: impl Fn(usize) -> f64) -> f64 {
         let values = self.sets.iter().enumerate().map(|(k, set)| {
-            let (n, size, mean_square) = (set.samples, size as f64, residual(k) / set.samples);
+            let n = set.samples;
+            let size = size as f64;
+            let mean_square = residual(k) / set.samples;
             match self.criterion {
                 Criterion::ExtendedBic => {
                     n * mean_square.ln() + size * (n.ln() + self.searched.ln())
@@ -132,8 +134,8 @@ impl<C: Candidates> Search<C> {
             #[inline(always)]
             || {
                 for set in &self.sets {
-                    let (scale, left) =
-                        (set.energy * self.sets.len() as f64, &set.norms_left[among.clone()]);
+                    let scale = set.energy * self.sets.len() as f64;
+                    let left = &set.norms_left[among.clone()];
                     let candidates = left
                         .iter()
                         .zip(&set.norms[among.clone()])
@@ -165,7 +167,8 @@ impl<C: Candidates> Search<C> {
 
     /// Adds candidates from `among` while the criterion falls, up to `most` regressors in all.
     pub fn forward(&mut self, among: std::ops::Range<usize>, most: usize) {
-        let (mut lowest, mut best_size) = (self.value(), self.chosen.len());
+        let mut lowest = self.value();
+        let mut best_size = self.chosen.len();
         self.curve.extend(self.curve.is_empty().then_some(lowest));
         let satisfied = |value: f64, criterion| matches!(criterion, Criterion::Tolerance(tolerance) if value < tolerance);
         while self.chosen.len() < most.min(best_size + PATIENCE)
@@ -176,7 +179,8 @@ impl<C: Candidates> Search<C> {
             let value = self.value();
             self.curve.push(value);
             if value < lowest {
-                (lowest, best_size) = (value, self.chosen.len());
+                lowest = value;
+                best_size = self.chosen.len();
             }
         }
         (best_size..self.chosen.len()).rev().for_each(|position| self.remove(position));
@@ -242,8 +246,8 @@ pub fn forward_select(
         target.len(),
         candidates.ncols(),
     )?;
-    let (count, mut values) =
-        (candidates.nrows(), Vec::with_capacity(candidates.len() + target.len()));
+    let count = candidates.nrows();
+    let mut values = Vec::with_capacity(candidates.len() + target.len());
     values.extend_from_slice(candidates.as_standard_layout().as_slice().unwrap_or_default());
     values.extend_from_slice(target);
     let rows = linalg::from_rows(count + 1, target.len(), values);
@@ -263,10 +267,8 @@ mod tests {
 
     /// Coefficients and residual energy by dense least squares.
     fn refit(rows: &Array2<f64>, indices: &[usize]) -> (Vec<f64>, f64) {
-        let (design, target) = (
-            rows.select(Axis(0), indices).reversed_axes(),
-            rows.slice(s![-1.., ..]).reversed_axes(),
-        );
+        let design = rows.select(Axis(0), indices).reversed_axes();
+        let target = rows.slice(s![-1.., ..]).reversed_axes();
         let (solution, _) = linalg::least_squares(design.view(), target).unwrap();
         (
             (solution.iter().copied().collect()),
@@ -287,7 +289,8 @@ mod tests {
                 let energy = |extra: usize| refit(&rows, &[&search.chosen[..step], &[extra]].concat()).1;
                 prop_assert_eq!(argmin((0..12).map(energy)), Some(search.chosen[step]));
             }
-            let (loss, before) = (search.sets[0].losses()[dropped], search.sets[0].residual_energy());
+            let loss = search.sets[0].losses()[dropped];
+            let before = search.sets[0].residual_energy();
             search.remove(dropped);
             search.push(search.best(0..12).unwrap().0);
             search.remove(4);

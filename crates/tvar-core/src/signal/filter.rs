@@ -126,7 +126,10 @@ impl Section {
         let [mut x1, mut x2, mut y1, mut y2] = *state;
         for sample in samples {
             let y = (self.b0 * (*sample + x2) + self.b1 * x1 - self.a2 * y2) - self.a1 * y1;
-            (x2, x1, y2, y1) = (x1, *sample, y1, y);
+            x2 = x1;
+            x1 = *sample;
+            y2 = y1;
+            y1 = y;
             *sample = y;
         }
         *state = [x1, x2, y1, y2];
@@ -167,7 +170,8 @@ mod tests {
 
     #[test]
     fn the_notch_removes_hum_up_to_the_edges_and_keeps_gaps() {
-        let (alpha, hum) = (sine(10.0, 250.0, 2500), sine(50.0, 250.0, 2500));
+        let alpha = sine(10.0, 250.0, 2500);
+        let hum = sine(50.0, 250.0, 2500);
         let mut x: Vec<f64> = alpha.iter().zip(hum).map(|(a, h)| a + 5.0 * h).collect();
         notch(&mut x, 250.0, 50.0).unwrap();
         assert_close(&x, &alpha, 0.05);

@@ -34,7 +34,8 @@ fn average(values: &[f64], sigma: f64, map: impl Fn(f64) -> f64) -> Vec<f64> {
 
     let blocks = values.len().div_ceil(block);
     let padded = blocks.next_multiple_of(TOGETHER) + 2 * reach;
-    let (mut sums, mut counts) = (vec![0.0; padded], vec![0.0; padded]);
+    let mut sums = vec![0.0; padded];
+    let mut counts = vec![0.0; padded];
     for (k, chunk) in values.chunks(block).enumerate() {
         let total: f64 = chunk.iter().map(|&value| map(value)).sum();
         (sums[k + reach], counts[k + reach]) = if total.is_nan() {

@@ -57,7 +57,8 @@ pub(crate) fn bridge(signal: &mut [f64]) -> Vec<Range<usize>> {
     for gap in &gaps {
         let before = gap.start.checked_sub(1).map(|t| signal[t]);
         let after = signal.get(gap.end).copied();
-        let (from, to) = (before.or(after).unwrap_or(0.0), after.or(before).unwrap_or(0.0));
+        let from = before.or(after).unwrap_or(0.0);
+        let to = after.or(before).unwrap_or(0.0);
         for (k, value) in signal[gap.clone()].iter_mut().enumerate() {
             *value = from + (to - from) * (k + 1) as f64 / (gap.len() + 1) as f64;
         }

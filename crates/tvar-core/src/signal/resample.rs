@@ -100,9 +100,12 @@ dispatched! {
 /// The inner products of `kernel` with windows of `signal` that start eight samples apart.
 #[inline(always)]
 fn sliding_dots<S: pulp::Simd>(simd: S, kernel: &[f64], signal: &[f64]) -> [f64; TOGETHER] {
-    let (kernel, signal) = (kernel.as_chunks().0, signal.as_chunks().0);
+    let kernel = kernel.as_chunks().0;
+    let signal = signal.as_chunks().0;
     let zeros = [Eight::splat(simd, 0.0); TOGETHER];
-    let (mut held, mut sums, mut totals) = (zeros, zeros, [0.0; TOGETHER]);
+    let mut held = zeros;
+    let mut sums = zeros;
+    let mut totals = [0.0; TOGETHER];
     for k in 1..TOGETHER {
         held[k] = Eight::new(simd, signal[k - 1]);
     }

@@ -54,7 +54,8 @@ pub(crate) fn dots<S: pulp::Simd, const N: usize>(
 ) -> [f64; N] {
     let (chunks, tail) = shared.as_chunks();
     // `map` would not be inlined, and would lose the instruction set.
-    let (mut heads, mut totals) = ([chunks; N], [0.0; N]);
+    let mut heads = [chunks; N];
+    let mut totals = [0.0; N];
     for k in 0..N {
         heads[k] = &others[k].as_chunks().0[..chunks.len()];
         totals[k] = short_dot(tail, &others[k][8 * chunks.len()..]);

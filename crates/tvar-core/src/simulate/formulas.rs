@@ -73,7 +73,8 @@ pub(super) fn alpha_blocks(random: &mut Random) -> Result<Simulation> {
 /// Li 2011, equations 4.5 and 4.6.
 pub(super) fn tvarx_mixed(random: &mut Random) -> Result<Simulation> {
     let path = Path::from_fn(arx_terms(2, 2), 512, |t| {
-        let (quarter, phase) = (t / 128, 4.0 * PI * (t + 1) as f64 / 512.0);
+        let quarter = t / 128;
+        let phase = 4.0 * PI * (t + 1) as f64 / 512.0;
         let swing = if matches!(quarter, 1 | 2) {
             3.0 - (phase + PI / 2.0).cos()
         } else {
@@ -87,7 +88,8 @@ pub(super) fn tvarx_mixed(random: &mut Random) -> Result<Simulation> {
 /// Li 2011, section 3.6: ÿ + ẏ + k(t)·y = u by central differences, so that
 /// k = (2 − a₁·(1 + Δt/2))/Δt².
 pub(super) fn stiffness(random: &mut Random) -> Result<Simulation> {
-    let (step, len) = (0.06, 1024);
+    let step = 0.06;
+    let len = 1024;
     let levels = [(0, 1.0), (256, 0.75), (384, 0.9), (576, 0.75), (640, 0.9)];
     let scale = 1.0 + step / 2.0;
     let path = Path::from_fn(arx_terms(2, 1), len, |t| {
@@ -151,10 +153,12 @@ fn desynchronised(alpha: f64, random: &mut Random) -> [(f64, f64); 3] {
 /// 154 trials of 10 s, each a run-in, a window of 400 samples and a tail. `trial` marks the middle
 /// of the window and `transition` the sigmoid's true centre.
 pub(super) fn erd_delay(random: &mut Random) -> Result<Simulation> {
-    let (run_in, period) = (176, 640);
+    let run_in = 176;
+    let period = 640;
     let processes: Vec<_> = (0..14)
         .map(|_| {
-            let (alpha, variance) = (uniform(random, 9.0, 11.5), uniform(random, 1.0, 2.5));
+            let alpha = uniform(random, 9.0, 11.5);
+            let variance = uniform(random, 1.0, 2.5);
             (
                 state(&synchronised(alpha, random), variance),
                 state(&desynchronised(alpha, random), 1.0),
@@ -178,7 +182,8 @@ pub(super) fn erd_delay(random: &mut Random) -> Result<Simulation> {
 /// The 750 evolutions of Kaipio 1996, section 5.2.2, as trials of 5 s: a run-in, then a window of
 /// 240 samples with `trial` at its sample 80.
 pub(super) fn ers_learning(random: &mut Random) -> Result<Simulation> {
-    let (run_in, period) = (80, 320);
+    let run_in = 80;
+    let period = 320;
     let states: Vec<_> = (0..5)
         .map(|_| {
             let alpha = uniform(random, 9.5, 10.5);
@@ -186,9 +191,10 @@ pub(super) fn ers_learning(random: &mut Random) -> Result<Simulation> {
         })
         .collect();
     let path = Path::from_fn(arx_terms(6, 0), 750 * period, |t| {
-        let (trial, within) = (t / period, (t % period) as f64 - run_in as f64 + 1.0);
-        let (slope, centre) =
-            ([0.056, 0.08, 0.12][trial / 25 % 3], 68.0 + 8.0 * (trial / 75) as f64);
+        let trial = t / period;
+        let within = (t % period) as f64 - run_in as f64 + 1.0;
+        let slope = [0.056, 0.08, 0.12][trial / 25 % 3];
+        let centre = 68.0 + 8.0 * (trial / 75) as f64;
         let remaining = 1.0 / (1.0 + (slope * (within - centre)).exp() / 9.0);
         blend(&states[trial % 5].1, &states[trial / 5 % 5].0, remaining)
     });

@@ -56,8 +56,8 @@ pub fn learn(
 
     let classes = names.iter().map(|&name| {
         // An interval cut off by an end of the recording says little about durations.
-        let (all, seconds) =
-            (spans_of(name), |span: &std::ops::Range<usize>| span.len() as f64 / fs);
+        let all = spans_of(name);
+        let seconds = |span: &std::ops::Range<usize>| span.len() as f64 / fs;
         let whole: Vec<f64> =
             all.iter().filter(|span| span.start > 0 && span.end + 1 < len).map(seconds).collect();
         let durations = if whole.len() >= 2 { whole } else { all.iter().map(seconds).collect() };
@@ -126,7 +126,8 @@ pub(super) fn gamma_fit(durations: &[f64]) -> Duration {
         return Duration::Fixed(mean);
     }
     // The left side falls, and lies between 1/2k and 1/k.
-    let (mut low, mut high) = (0.5 / spread, 1.0 / spread);
+    let mut low = 0.5 / spread;
+    let mut high = 1.0 / spread;
     for _ in 0..50 {
         let shape = 0.5 * (low + high);
         if shape.ln() - digamma(shape) > spread { low = shape } else { high = shape }

@@ -42,8 +42,10 @@ impl Path {
 
     /// Keeps the variance above `floor` and reflects unstable poles. Returns the samples repaired.
     pub fn repair(&mut self, floor: f64) -> usize {
-        let (order, width) = (self.order(), self.terms.len() + 1);
-        let (mut repaired, mut scratch) = (0, Vec::new());
+        let order = self.order();
+        let width = self.terms.len() + 1;
+        let mut repaired = 0;
+        let mut scratch = Vec::new();
         for (k, values) in self.values.chunks_mut(width).enumerate() {
             values[width - 1] = values[width - 1].max(floor);
             if variance_gain(&values[..order], &mut scratch).is_none() {
@@ -57,8 +59,10 @@ impl Path {
 
     pub fn evolution(&self, fs: f64, rows: &[usize]) -> Evolution {
         let mut evolution = Evolution::at_samples(fs, self.terms.clone(), rows);
-        let (order, width) = (self.order(), self.terms.len());
-        let (mut values, mut scratch) = (vec![0.0; width + 1], Vec::new());
+        let order = self.order();
+        let width = self.terms.len();
+        let mut values = vec![0.0; width + 1];
+        let mut scratch = Vec::new();
         for (row, &t) in rows.iter().enumerate() {
             self.interpolate(self.knots.partition_point(|&knot| knot <= t) - 1, t, &mut values);
             evolution

@@ -56,7 +56,9 @@ impl Spec {
         // Signals start as white noise. A channel's factors follow the channels, and are summed later.
         let mut signals: Vec<Vec<f64>> =
             self.channels.iter().map(|channel| self.excitation(channel, random)).collect();
-        let (mut models, mut wiring, mut repaired) = (Vec::new(), Vec::new(), 0);
+        let mut models = Vec::new();
+        let mut wiring = Vec::new();
+        let mut repaired = 0;
         for (owner, channel) in
             self.channels.iter().enumerate().filter(|(_, channel)| channel.signal.is_none())
         {
@@ -129,7 +131,8 @@ impl Spec {
 
     fn draw_timeline(&self, random: &mut Random) -> Result<Timeline> {
         let mut timeline = Timeline { classes: Vec::new(), borders: vec![0] };
-        let (mut seconds, mut end) = (0.0, 0);
+        let mut seconds = 0.0;
+        let mut end = 0;
         while end < self.len() {
             let count = timeline.classes.len();
             let class = match (&self.sequence, timeline.classes.last()) {
@@ -184,7 +187,8 @@ impl Spec {
         let factors: Vec<Vec<f64>> = models.iter().map(|model| model.factor()).collect();
         let order = means.iter().map(Vec::len).max().unwrap_or(0).max(1);
         let mut terms: Vec<Term> = Term::lags(Source::Output, order).collect();
-        let (mut inputs, mut first_columns) = (Vec::new(), Vec::new());
+        let mut inputs = Vec::new();
+        let mut first_columns = Vec::new();
         for (index, other) in self.channels.iter().enumerate() {
             if let Some(lags) =
                 models.iter().filter_map(|model| model.inputs.get(&other.label)).map(Vec::len).max()
@@ -227,7 +231,8 @@ fn draw_representer(
         *value += spread * crate::simd::short_dot(row, &draws);
     }
     let [low, high] = model.variance_limits.unwrap_or([0.05 * model.variance, f64::MAX]);
-    let (a, variance) = (&values[..mean.len()], values[mean.len()].clamp(low, high));
+    let a = &values[..mean.len()];
+    let variance = values[mean.len()].clamp(low, high);
     let stable = variance_gain(a, &mut Vec::new()).is_some();
     (if stable { a.to_vec() } else { stabilise(a, REPAIRED_RADIUS) }, variance)
 }
@@ -274,7 +279,8 @@ fn add_transients(
     random: &mut Random,
 ) -> Vec<State> {
     let len = ((transients.duration * fs).round() as usize).max(1);
-    let (mut seconds, mut added) = (0.0, Vec::new());
+    let mut seconds = 0.0;
+    let mut added = Vec::new();
     loop {
         seconds += random.sample::<f64, _>(Exp1) / transients.rate;
         let start = (seconds * fs) as usize;

@@ -81,7 +81,8 @@ fn every_truth_table_whitens_its_signal() {
 #[test]
 fn the_rat_has_the_published_statistics() {
     let mut spec = rat();
-    (spec["duration"], spec["smoothing"]) = (json!(14_000), json!("none"));
+    spec["duration"] = json!(14_000);
+    spec["smoothing"] = json!("none");
     let states = realise(&spec, 1).states;
     for (name, samples) in [("state1", 833.3), ("state2", 615.4)] {
         let class: Vec<&State> = states.iter().filter(|state| state.label == name).collect();

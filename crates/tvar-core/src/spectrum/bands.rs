@@ -47,7 +47,8 @@ fn summarise(
     factor: f64,
     enclosed: &mut Vec<f64>,
 ) -> BandPower {
-    let (mut area, mut top) = (0.0, values[0]);
+    let mut area = 0.0;
+    let mut top = values[0];
     enclosed.clear();
     let mut left = (frequencies[0], values[0]);
     let rest = frequencies[1..].as_chunks::<2>().0.iter().zip(values[1..].as_chunks::<2>().0);
@@ -74,7 +75,8 @@ fn summarise(
     let (start, width, [a, b, c]) = panel(middle);
     let wanted =
         (area / 2.0 - middle.checked_sub(1).map_or(0.0, |before| enclosed[before])) / width;
-    let (linear, square) = (4.0 * b - 3.0 * a - c, 2.0 * (a - 2.0 * b + c));
+    let linear = 4.0 * b - 3.0 * a - c;
+    let square = 2.0 * (a - 2.0 * b + c);
     let first = 6.0 * wanted / (a + 4.0 * b + c);
     let share = first
         - (first * (a + first * (linear / 2.0 + first * square / 3.0)) - wanted)
@@ -114,8 +116,8 @@ pub struct BandMeter<'a> {
 impl Spectrogram {
     /// Each band's measures over time.
     pub fn band_courses(&self, bands: &[Band]) -> Result<Vec<BandCourse>> {
-        let (mut meter, mut courses) =
-            (self.band_meter(bands)?, vec![BandCourse::default(); bands.len()]);
+        let mut meter = self.band_meter(bands)?;
+        let mut courses = vec![BandCourse::default(); bands.len()];
         for row in 0..self.time().len() {
             for (course, band) in courses.iter_mut().zip(meter.measure(row)) {
                 course.power.push(band.power);
@@ -160,7 +162,8 @@ impl BandMeter<'_> {
         match (&self.spectrogram.0, &mut self.leveller) {
             (Kind::Model(..), None) => unreachable!("a model's meter has a leveller"),
             (Kind::Model(..), Some(leveller)) => {
-                let (factor, nodes) = (leveller.load(row, true).factor, &leveller.mesh.nodes);
+                let factor = leveller.load(row, true).factor;
+                let nodes = &leveller.mesh.nodes;
                 let spans = self.bands.iter().map(|&band| nodes.of(band));
                 self.results.extend(spans.map(|span| {
                     summarise(

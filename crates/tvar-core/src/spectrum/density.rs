@@ -59,6 +59,7 @@ impl DensityMeter<'_> {
 /// The value at a fractional index.
 pub(super) fn interpolate(values: ndarray::ArrayView1<f32>, position: f64) -> f64 {
     let index = (position as usize).min(values.len() - 2);
-    let (below, above) = (f64::from(values[index]), f64::from(values[index + 1]));
+    let below = f64::from(values[index]);
+    let above = f64::from(values[index + 1]);
     below + (position - index as f64) * (above - below)
 }

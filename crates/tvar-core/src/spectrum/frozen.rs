@@ -104,8 +104,9 @@ fn squared_magnitudes<S: Simd>(
     sines: &[[f64; 8]],
 ) -> [Eight<S>; CHUNK / 8] {
     let zero = Eight::splat(simd, 0.0);
-    let (mut twice_cosines, mut last, mut before) =
-        ([zero; CHUNK / 8], [zero; CHUNK / 8], [zero; CHUNK / 8]);
+    let mut twice_cosines = [zero; CHUNK / 8];
+    let mut last = [zero; CHUNK / 8];
+    let mut before = [zero; CHUNK / 8];
     for k in 0..CHUNK / 8 {
         twice_cosines[k] = Eight::new(simd, cosines[k]) * Eight::splat(simd, 2.0);
     }
@@ -118,10 +119,8 @@ fn squared_magnitudes<S: Simd>(
         }
     }
     for k in 0..CHUNK / 8 {
-        let (real, imaginary) = (
-            last[k] - Eight::new(simd, cosines[k]) * before[k],
-            Eight::new(simd, sines[k]) * before[k],
-        );
+        let real = last[k] - Eight::new(simd, cosines[k]) * before[k];
+        let imaginary = Eight::new(simd, sines[k]) * before[k];
         last[k] = real.mul_add(real, imaginary.mul_add(imaginary, Eight::splat(simd, TINY)));
     }
     last

@@ -77,17 +77,22 @@ dispatched! {
     /// The λ at which the integral of 1/(reciprocal + λ) over `range` hertz is about `target`, and
     /// that integral. `shapes` gets the integrand.
     fn flatten(simd, reciprocals: &'a [f64], weights: &'a [f64], shapes: &'a mut [f64], target: f64, range: f64) -> (f64, f64) {
-        let (reciprocals, weights, shapes) = (reciprocals.as_chunks().0, weights.as_chunks().0, shapes.as_chunks_mut().0);
+        let reciprocals = reciprocals.as_chunks().0;
+        let weights = weights.as_chunks().0;
+        let shapes = shapes.as_chunks_mut().0;
         let mut smallest = Eight::splat(simd, f64::INFINITY);
         for &chunk in reciprocals {
             smallest = smallest.min(Eight::new(simd, chunk));
         }
         // Peaks are never cut below ten times the mean density, so that a variance that is too high,
         // as before a sudden quiet, scales the spectrum instead of erasing its shape.
-        let (lowest, highest) = ((SHARPEST.recip() - 1.0) * smallest.lowest(), 0.1 * range / target);
-        let (mut lambda, mut steps) = (0.0, if target.is_normal() { NEWTON_STEPS } else { 0 });
+        let lowest = (SHARPEST.recip() - 1.0) * smallest.lowest();
+        let highest = 0.1 * range / target;
+        let mut lambda = 0.0;
+        let mut steps = if target.is_normal() { NEWTON_STEPS } else { 0 };
         loop {
-            let (mut areas, mut slopes) = ([Eight::splat(simd, 0.0); 2], [Eight::splat(simd, 0.0); 2]);
+            let mut areas = [Eight::splat(simd, 0.0); 2];
+            let mut slopes = [Eight::splat(simd, 0.0); 2];
             for ((reciprocals, weights), shapes) in reciprocals.chunks_exact(2).zip(weights.chunks_exact(2)).zip(shapes.chunks_exact_mut(2)) {
                 // One division serves two vectors.
                 let shifted = [Eight::new(simd, reciprocals[0]) + Eight::splat(simd, lambda), Eight::new(simd, reciprocals[1]) + Eight::splat(simd, lambda)];
@@ -95,16 +100,20 @@ dispatched! {
                 for k in 0..2 {
                     let shape = both * shifted[1 - k];
                     let weighted = shape * Eight::new(simd, weights[k]);
-                    (shapes[k], areas[k], slopes[k]) = (shape.values, areas[k] + weighted, weighted.mul_add(shape, slopes[k]));
+                    shapes[k] = shape.values;
+                    areas[k] = areas[k] + weighted;
+                    slopes[k] = weighted.mul_add(shape, slopes[k]);
                 }
             }
-            let (area, slope) = ((areas[0] + areas[1]).sum(), (slopes[0] + slopes[1]).sum());
+            let area = (areas[0] + areas[1]).sum();
+            let slope = (slopes[0] + slopes[1]).sum();
             // Newton's method on 1/area², which is linear in λ for a single resonance.
             let next = (lambda + 0.5 * area / slope * ((area / target).powi(2) - 1.0)).min(highest).max(lowest);
             if steps == 0 || next == lambda {
                 return (lambda, area);
             }
-            (lambda, steps) = (next, steps - 1);
+            lambda = next;
+            steps = steps - 1;
         }
     }
 }

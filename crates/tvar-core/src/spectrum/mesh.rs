@@ -58,8 +58,8 @@ impl Nodes {
             *pair = [(after[0] - before[0]) * (2.0 / 3.0), (after[1] - before[1]) * (1.0 / 3.0)];
         }
         weights[f.len() - 2] = (f[f.len() - 1] - f[f.len() - 3]) * (2.0 / 3.0);
-        (weights[0], weights[f.len() - 1]) =
-            ((f[1] - f[0]) / 3.0, (f[f.len() - 1] - f[f.len() - 2]) / 3.0);
+        weights[0] = (f[1] - f[0]) / 3.0;
+        weights[f.len() - 1] = (f[f.len() - 1] - f[f.len() - 2]) / 3.0;
     }
 }
 
@@ -79,7 +79,8 @@ fn bends([a, b, c]: [f64; 3]) -> bool {
 
 /// The point on the unit circle half-way between two others.
 fn bisect(a: (f64, f64), b: (f64, f64)) -> (f64, f64) {
-    let (sine, cosine) = (a.0 + b.0, a.1 + b.1);
+    let sine = a.0 + b.0;
+    let cosine = a.1 + b.1;
     let scale = (sine * sine + cosine * cosine).sqrt().recip();
     (sine * scale, cosine * scale)
 }
@@ -125,9 +126,11 @@ impl Mesh {
         model.reciprocals(coarse_points, &mut coarse.values);
         waiting.clear();
         for (index, panel) in coarse.values.windows(3).step_by(2).enumerate() {
-            let (k, values) = (2 * index, [panel[0], panel[1], panel[2]]);
+            let k = 2 * index;
+            let values = [panel[0], panel[1], panel[2]];
             if bends(values) {
-                let (start, end) = (coarse.frequencies[k], coarse.frequencies[k + 2]);
+                let start = coarse.frequencies[k];
+                let end = coarse.frequencies[k + 2];
                 let points = [0, 1, 2].map(|j| coarse_points.get(k + j));
                 waiting.push(Panel { start, width: end - start, values, points });
             }
@@ -146,9 +149,10 @@ impl Mesh {
             model.reciprocals(&self.new_points, &mut self.new_values);
             next.clear();
             for (k, &middle) in self.new_values.iter().enumerate() {
-                let (Panel { start, width, values, points }, half) = (&waiting[k / 2], k % 2);
-                let (start, values) =
-                    (start + 0.5 * width * half as f64, [values[half], middle, values[half + 1]]);
+                let Panel { start, width, values, points } = &waiting[k / 2];
+                let half = k % 2;
+                let start = start + 0.5 * width * half as f64;
+                let values = [values[half], middle, values[half + 1]];
                 added.push((start + 0.25 * width, middle));
                 if bends(values) {
                     next.push(Panel {
@@ -163,7 +167,8 @@ impl Mesh {
         }
 
         added.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let (Nodes { frequencies, values }, mut done) = (&mut self.nodes, 0);
+        let Nodes { frequencies, values } = &mut self.nodes;
+        let mut done = 0;
         frequencies.clear();
         values.clear();
         for &(frequency, value) in added.iter().chain(&[(f64::INFINITY, 0.0)]) {

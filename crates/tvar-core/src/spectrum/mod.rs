@@ -129,7 +129,8 @@ pub fn alpha_peak<'a>(spectrograms: impl Iterator<Item = &'a Spectrogram>) -> Re
     let frequencies: Vec<f64> = (140..=280).map(|k| f64::from(k) / 20.0).collect();
     let mut total = vec![0.0; frequencies.len()];
     for spectrogram in spectrograms {
-        let (mut meter, len) = (spectrogram.density_meter(&frequencies)?, spectrogram.time().len());
+        let mut meter = spectrogram.density_meter(&frequencies)?;
+        let len = spectrogram.time().len();
         for row in (0..len).step_by(len.div_ceil(20_000).max(1)) {
             total
                 .iter_mut()

@@ -15,7 +15,8 @@ fn frozen(a: &[f64], other: Option<(Source, f64)>) -> Evolution {
     let mut evolution = Evolution::new(64.0, terms.collect(), vec![0.0]);
     let values = a.iter().copied().chain(other.map(|(_, value)| value));
     evolution.coefficients.iter_mut().zip(values).for_each(|(slot, value)| *slot = value);
-    (evolution.variance[0], evolution.power[0]) = (2.0, 7.0);
+    evolution.variance[0] = 2.0;
+    evolution.power[0] = 7.0;
     evolution
 }
 

@@ -53,7 +53,8 @@ impl Spectrogram {
         // Fourfold padding makes linear interpolation between the bins accurate.
         let size = 4 * len;
         let fft = RealFftPlanner::<f64>::new().plan_fft_forward(size);
-        let (mut padded, mut bins) = (fft.make_input_vec(), fft.make_output_vec());
+        let mut padded = fft.make_input_vec();
+        let mut bins = fft.make_output_vec();
         let mut densities = Array2::zeros((rows.len(), bins.len()));
         for (&centre, mut density) in rows.iter().zip(densities.rows_mut()) {
             let sample = |k: usize| {

@@ -37,7 +37,9 @@ pub(super) fn read(
     records: &Records,
     warnings: &mut Vec<String>,
 ) -> Result<(Vec<Annotation>, Vec<Stretch>)> {
-    let (mut annotations, mut times, mut unreadable) = (Vec::new(), Vec::new(), 0);
+    let mut annotations = Vec::new();
+    let mut times = Vec::new();
+    let mut unreadable = 0;
     let signals = records
         .header
         .signals
@@ -106,7 +108,8 @@ fn stretches(
     let Some(fastest) = records.channels.iter().map(|&k| header.signals[k].per_record).max() else {
         return Ok(Vec::new());
     };
-    let (discontinuous, duration) = (header.format.ends_with("+D"), header.record_duration);
+    let discontinuous = header.format.ends_with("+D");
+    let duration = header.record_duration;
     let untimed = (0..records.count).find(|&k| times.get(k).is_none_or(Option::is_none));
     if let Some(record) = untimed.filter(|_| discontinuous) {
         let cause = format!(

@@ -119,7 +119,8 @@ impl Header {
         }
 
         let (family, sample_len) = if fixed[0] == 0xff { ("BDF", 3) } else { ("EDF", 2) };
-        let (mut signals, mut record_len) = (Vec::new(), 0);
+        let mut signals = Vec::new();
+        let mut record_len = 0;
         for k in 0..count {
             let field = |index: usize| {
                 &fields[count * SIGNAL_FIELDS[..index].iter().sum::<usize>()
@@ -130,8 +131,10 @@ impl Header {
                 .filter(|&n| n >= 0)
                 .ok_or_else(|| unreadable(&name, field(8)))? as usize;
             let scale = || {
-                let (low, high, digital_low, digital_high) =
-                    (number(field(3))?, number(field(4))?, number(field(5))?, number(field(6))?);
+                let low = number(field(3))?;
+                let high = number(field(4))?;
+                let digital_low = number(field(5))?;
+                let digital_high = number(field(6))?;
                 let gain = (high - low) / (digital_high - digital_low);
                 Some((gain, high / gain - digital_high)).filter(|(gain, offset)| {
                     (1e-40..1e40).contains(&gain.abs()) && offset.abs() < 1e40

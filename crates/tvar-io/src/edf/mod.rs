@@ -70,8 +70,10 @@ pub(crate) fn read(source: Source) -> Result<Recording> {
 
 /// The number of whole records. The file's size decides; the header's claim only explains.
 fn count_records(source: &Source, header: &Header, warnings: &mut Vec<String>) -> Result<usize> {
-    let (bytes, size) = (source.len - header.len, header.record_len as u64);
-    let (whole, rest) = (bytes / size, bytes % size);
+    let bytes = source.len - header.len;
+    let size = header.record_len as u64;
+    let whole = bytes / size;
+    let rest = bytes % size;
     if rest > 0 || header.records.is_some_and(|claimed| claimed != whole) {
         refuse_converted_line_ends(source, header)?;
     }
@@ -117,7 +119,8 @@ impl Records {
         records: Range<usize>,
         mut visit: impl FnMut(&[u8]) -> Result<()>,
     ) -> Result<()> {
-        let (len, stride) = (part.len(), self.header.record_len);
+        let len = part.len();
+        let stride = self.header.record_len;
         let together = if stride - len <= CHEAP_SKIP { ((1 << 18) / stride).max(1) } else { 1 };
         let mut buffer = Vec::new();
         for first in records.clone().step_by(together) {
@@ -149,7 +152,8 @@ impl Records {
             return Ok(());
         };
         let per_record = signals[0].per_record;
-        let (mut skip, mut left) = (samples.start % per_record, samples.len());
+        let mut skip = samples.start % per_record;
+        let mut left = samples.len();
         for output in outputs.iter_mut() {
             output.clear();
             output.reserve_exact(samples.len());
@@ -159,9 +163,11 @@ impl Records {
             samples.start / per_record..samples.end.div_ceil(per_record),
             |record| {
                 let wanted = skip..per_record.min(skip + left);
-                (skip, left) = (0, left - wanted.len());
+                skip = 0;
+                left = left - wanted.len();
                 for (k, (signal, output)) in signals.iter().zip(outputs.iter_mut()).enumerate() {
-                    let (bytes, convert) = (&record[signal.bytes.start - start..], convert(k));
+                    let bytes = &record[signal.bytes.start - start..];
+                    let convert = convert(k);
                     if self.header.sample_len == 2 {
                         output.extend(
                             bytes.as_chunks().0[wanted.clone()]

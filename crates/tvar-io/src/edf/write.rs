@@ -43,7 +43,9 @@ pub fn write_edf(
     let scales = signals.iter().map(Scale::new).collect::<io::Result<Vec<_>>>()?;
     let (per_record, duration) = record_length(fs, &lengths)?;
 
-    let (mut records, mut notes, mut padding) = (Vec::new(), annotations.to_vec(), 0);
+    let mut records = Vec::new();
+    let mut notes = annotations.to_vec();
+    let mut padding = 0;
     for (stretch, (&len, start)) in lengths.iter().zip(starts).enumerate() {
         records.extend(
             (0..len.div_ceil(per_record))

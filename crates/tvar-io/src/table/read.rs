@@ -52,7 +52,8 @@ pub fn read_blocks(
     let names = grid.names.clone().ok_or_else(|| {
         source.error("it has no header line", "name the columns as `tvar smooth` does")
     })?;
-    let (dialect, mut gathered) = (grid.dialect, Gathered::new(&names, keys, wanted));
+    let dialect = grid.dialect;
+    let mut gathered = Gathered::new(&names, keys, wanted);
     grid.for_each_row(warnings, |line, cells| match filled(cells) {
         0 => Ok(()),
         _ => gathered.add(

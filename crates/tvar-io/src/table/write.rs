@@ -79,7 +79,8 @@ impl Table {
         }
         self.spool.rewind()?;
         let mut spool = BufReader::with_capacity(1 << 18, self.spool);
-        let (mut line, mut opening) = (Vec::new(), &b"\n["[..]);
+        let mut line = Vec::new();
+        let mut opening = &b"\n["[..];
         for (own, bytes) in self.sections {
             let mut section = (&mut spool).take(bytes);
             if own == columns && !is_json {
@@ -153,13 +154,14 @@ mod tests {
     fn written(format: Format) -> String {
         let style = Rows::new(format, Precision::Full);
         let names = |names: &[&str]| names.iter().map(|&name| name.to_owned()).collect::<Vec<_>>();
-        let (mut table, mut rows) = (Table::default(), style.fresh());
+        let mut table = Table::default();
+        let mut rows = style.fresh();
         rows.text("a,b").number(0.5).number(f64::NAN).end();
         table.push(&names(&["channel", "a1", "power"]), rows.as_bytes()).unwrap();
         rows.clear().text("c").number(1.0).number(2.0).number(3.0).end();
         table.push(&names(&["channel", "a1", "a2", "power"]), rows.as_bytes()).unwrap();
-        let (columns, mut out) =
-            (column_union(table.layouts(), |name| name == "power"), Vec::new());
+        let columns = column_union(table.layouts(), |name| name == "power");
+        let mut out = Vec::new();
         table.write_to(&mut out, &style, &columns, |_| 0.0, Map::new()).unwrap();
         String::from_utf8(out).unwrap()
     }

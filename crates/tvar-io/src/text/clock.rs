@@ -89,7 +89,8 @@ pub(super) fn analyse(stamps: &[f64]) -> Result<Timing, usize> {
         quantile(&steps.iter().map(|other| (other - step).abs()).collect::<Vec<_>>(), 0.9);
     // Stamps from a sample clock are regular but for rounding. Those from a host arrive in bursts.
     let regular = step > 0.0 && scatter <= 0.3 * step;
-    let (span, count) = (stamps.last().ok_or(0usize)? - stamps[0], steps.len() as f64);
+    let span = stamps.last().ok_or(0usize)? - stamps[0];
+    let count = steps.len() as f64;
     let burst =
         quantile(&steps.iter().copied().filter(|&step| step > 0.0).collect::<Vec<_>>(), 0.9);
     let slack = if regular { 0.7 * step } else { (3.0 * burst).max(1.0) };

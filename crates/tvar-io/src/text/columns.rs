@@ -77,7 +77,8 @@ fn rises(values: &[f64]) -> bool {
 }
 
 fn is_unix_time(values: &[f64]) -> bool {
-    let (first, last) = (values[0], values[values.len() - 1]);
+    let first = values[0];
+    let last = values[values.len() - 1];
     first > 5e8 && last > first && last < 1.01 * first
 }
 
@@ -126,7 +127,8 @@ pub(super) fn classify(grid: &Grid, columns: &[Column]) -> Vec<Kind> {
 
 /// OpenBCI and BrainFlow files without names hold a counter, the EEG, then other sensors.
 fn apply_device_layout(grid: &Grid, kinds: &mut [Kind]) {
-    let (width, signal) = (kinds.len(), Kind::Channel(Role::Signal));
+    let width = kinds.len();
+    let signal = Kind::Channel(Role::Signal);
     let eeg = if grid.preamble.iter().any(|line| line.contains("OpenBCI")) {
         let channels = kinds.iter().filter(|&&kind| kind == signal).count();
         stated(&grid.preamble, &["number of channels"])

@@ -38,7 +38,8 @@ impl Dialect {
         };
         // `1,234` alone reads either way; with no other evidence, a comma in a number is its decimal mark.
         let commas = cells.iter().any(|cell| cell.contains(',') && parse(cell, ',').is_some());
-        let (for_comma, for_point) = (only(',', '.'), only('.', ','));
+        let for_comma = only(',', '.');
+        let for_point = only('.', ',');
         let inferred = if for_comma > for_point || commas && for_point == 0 { ',' } else { '.' };
         Ok(Self { delimiter, decimal: options.decimal.unwrap_or(inferred) })
     }

@@ -49,8 +49,10 @@ fn holds_nothing(line: &str) -> bool {
 impl<'a> Grid<'a> {
     pub fn open(source: &'a Source, options: &ReadOptions) -> Result<Self> {
         let mut lines = Lines::new(source)?;
-        let (mut sampled, mut line, mut content, mut bytes) =
-            (VecDeque::new(), Line::default(), 0, 0);
+        let mut sampled = VecDeque::new();
+        let mut line = Line::default();
+        let mut content = 0;
+        let mut bytes = 0;
         while content < SAMPLE
             && (bytes < 4 << 20 || content < 8)
             && sampled.len() < 100_000
@@ -139,7 +141,8 @@ impl<'a> Grid<'a> {
                 names.resize(width, String::new());
                 let (label, in_name) = names::split_unit(&names[k]);
                 if !in_name.is_empty() {
-                    (*unit, names[k]) = (in_name.to_owned(), label.to_owned());
+                    *unit = in_name.to_owned();
+                    names[k] = label.to_owned();
                 }
             }
         }
@@ -153,7 +156,8 @@ impl<'a> Grid<'a> {
         warnings: &mut Vec<String>,
         mut visit: impl FnMut(usize, &[Cow<str>]) -> Result<()>,
     ) -> Result<()> {
-        let (width, mut line) = (self.numeric.len(), Line::default());
+        let width = self.numeric.len();
+        let mut line = Line::default();
         let needed = self.numeric.iter().rposition(|&numeric| numeric).map_or(1, |last| last + 1);
         // Spreadsheets and loggers leave out trailing cells that are empty text.
         let needed = if self.dialect.delimiter == ' ' { width } else { needed };

@@ -126,7 +126,8 @@ impl<'a> Lines<'a> {
                 continue;
             }
             let end = memchr::memchr2(b'\n', b'\r', buffer);
-            let (taken, at_end) = (end.unwrap_or(buffer.len()), buffer.is_empty());
+            let taken = end.unwrap_or(buffer.len());
+            let at_end = buffer.is_empty();
             self.bytes.extend_from_slice(&buffer[..taken]);
             self.after_return = end.is_some_and(|end| buffer[end] == b'\r');
             self.reader.consume(taken + usize::from(end.is_some()));
@@ -149,10 +150,12 @@ impl<'a> Lines<'a> {
 
 /// Whether a cell opened with a quotation mark that has not closed. One inside a cell is a character.
 fn quote_is_open(line: &[u8]) -> bool {
-    let (mut open, mut closed_at) = (false, None);
+    let mut open = false;
+    let mut closed_at = None;
     for at in memchr::memchr_iter(b'"', line).filter(|_| !matches!(line[0], b'#' | b'%')) {
         if open {
-            (open, closed_at) = (false, Some(at));
+            open = false;
+            closed_at = Some(at);
         } else {
             open = at == 0 || b",;\t|".contains(&line[at - 1]) || closed_at == Some(at - 1);
         }

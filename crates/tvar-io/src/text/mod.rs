@@ -26,7 +26,9 @@ pub(crate) fn read(source: &Source, options: &ReadOptions) -> Result<Recording> 
     let kinds = columns::classify(&grid, &columns);
     let timeline = Timeline::new(&grid, &mut columns, &kinds, &lines, options, &mut warnings)?;
 
-    let (mut channels, mut values, mut notes) = (Vec::new(), Vec::new(), Vec::new());
+    let mut channels = Vec::new();
+    let mut values = Vec::new();
+    let mut notes = Vec::new();
     for (k, (column, kind)) in columns.into_iter().zip(kinds).enumerate() {
         if let Kind::Channel(role) = kind {
             let name =
@@ -76,12 +78,16 @@ pub(crate) fn read(source: &Source, options: &ReadOptions) -> Result<Recording> 
 
 /// Every column's contents, and each row's line number.
 fn read_columns(grid: &mut Grid, warnings: &mut Vec<String>) -> Result<(Vec<Column>, Vec<usize>)> {
-    let (source, dialect, width) = (grid.source, grid.dialect, grid.numeric.len());
+    let source = grid.source;
+    let dialect = grid.dialect;
+    let width = grid.numeric.len();
     let names = grid.names.clone().unwrap_or_else(|| (1..=width).map(|k| k.to_string()).collect());
     let free_text: Vec<bool> = names.iter().map(|name| names::role(name) != Role::Signal).collect();
     let mut numeric = grid.numeric.clone();
     let mut columns: Vec<Column> = names.iter().map(|_| Column::default()).collect();
-    let (mut lines, mut empty_rows, mut blank_lines) = (Vec::new(), Vec::new(), Vec::new());
+    let mut lines = Vec::new();
+    let mut empty_rows = Vec::new();
+    let mut blank_lines = Vec::new();
     grid.for_each_row(warnings, |line, cells| {
         let row = lines.len();
         if filled(cells) == 0 {

@@ -11,7 +11,8 @@ const LONGEST_DROPOUT: f64 = 1.0;
 
 /// `values` with `count` fillers before each `(row, count)`.
 pub(super) fn with_holes<T: Copy>(values: &[T], holes: &[(usize, usize)], filler: T) -> Vec<T> {
-    let (mut spread, mut done) = (Vec::new(), 0);
+    let mut spread = Vec::new();
+    let mut done = 0;
     for &(row, count) in holes {
         spread.extend_from_slice(&values[done..row]);
         spread.resize(spread.len() + count, filler);

@@ -148,7 +148,8 @@ impl Spec {
         require_unique("classes", "name", self.classes.iter().map(|class| &class.name))?;
         require_unique("channels", "label", self.channels.iter().map(|channel| &channel.label))?;
         for (k, class) in self.classes.iter().enumerate() {
-            let (at, mean) = (format!("classes[{k}].duration"), class.duration.mean());
+            let at = format!("classes[{k}].duration");
+            let mean = class.duration.mean();
             require(mean * self.fs >= 1.0, &at, mean, "at least one sample long")?;
             require_at_most(
                 "states (duration over the shortest mean duration)",
