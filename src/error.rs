@@ -123,3 +123,14 @@ impl From<tvar_io::Error> for Error {
         Self::Failed(error.to_string())
     }
 }
+
+impl From<tvar_plot::Error> for Error {
+    fn from(error: tvar_plot::Error) -> Self {
+        let remedy = match error {
+            tvar_plot::Error::NothingToDraw => "leave out --plot",
+            tvar_plot::Error::EmptyGrid => "widen the range of times or frequencies",
+            _ => "try --plot with .svg",
+        };
+        Self::Failed(format!("{error}; {remedy}"))
+    }
+}

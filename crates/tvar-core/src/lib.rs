@@ -23,6 +23,7 @@
 //! ```
 #![deny(missing_docs)]
 
+pub mod cluster;
 mod error;
 pub mod event;
 mod evolution;
@@ -36,6 +37,7 @@ mod polynomial;
 pub mod recursive;
 mod regressors;
 pub mod score;
+pub mod segment;
 mod selection;
 pub mod signal;
 mod simd;

@@ -107,6 +107,12 @@ impl Collected {
     pub fn finish(mut self, batch: &Batch) -> Result<()> {
         let about = self.about(batch);
         if let Some((destination, png)) = &mut self.plot {
+            if self.figure.is_cut_short() {
+                crate::log::warn(format!(
+                    "the picture shows only the first {} channels or epochs; choose fewer with -c",
+                    tvar_plot::MOST_STACKS
+                ));
+            }
             let picture = self.figure.render(*png)?;
             destination.write(|out| out.write_all(&picture))?;
         }

@@ -113,8 +113,8 @@ impl<'a> Moments<'a> {
                     let weight = (-0.5 * ((centre - t as f64) / self.sigma).powi(2)).exp();
                     add_scaled(&mut self.sums, weight, &block.products);
                     add_scaled(&mut self.squared, weight * weight, &block.products);
-                    total = total + weight * block.samples;
-                    squares = squares + weight * weight * block.samples;
+                    total += weight * block.samples;
+                    squares += weight * weight * block.samples;
                 }
             },
         );

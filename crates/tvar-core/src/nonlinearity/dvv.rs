@@ -62,9 +62,9 @@ pub(super) fn curve(signal: &[f64], embedding: usize) -> Vec<f64> {
         }
         let [mut count, mut sum, mut squares] = [0.0; 3];
         for (ring, total) in rings.iter().zip(&mut totals) {
-            count = count + ring[0];
-            sum = sum + ring[1];
-            squares = squares + ring[2];
+            count += ring[0];
+            sum += ring[1];
+            squares += ring[2];
             if count >= FEWEST_NEIGHBOURS {
                 *total = (total.0 + (squares - sum * sum / count) / (count - 1.0), total.1 + 1.0);
             }

@@ -113,7 +113,7 @@ dispatched! {
                 return (lambda, area);
             }
             lambda = next;
-            steps = steps - 1;
+            steps -= 1;
         }
     }
 }

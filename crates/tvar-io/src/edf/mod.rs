@@ -164,7 +164,7 @@ impl Records {
             |record| {
                 let wanted = skip..per_record.min(skip + left);
                 skip = 0;
-                left = left - wanted.len();
+                left -= wanted.len();
                 for (k, (signal, output)) in signals.iter().zip(outputs.iter_mut()).enumerate() {
                     let bytes = &record[signal.bytes.start - start..];
                     let convert = convert(k);

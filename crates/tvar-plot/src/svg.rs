@@ -1,8 +1,9 @@
 //! Laying a figure out as SVG.
 
-use super::axis::Axis;
-use super::{Heat, INK, Layer, Panel, Stack};
+use crate::axis::Axis;
 use crate::error::Result;
+use crate::heat::Heat;
+use crate::layers::{INK, Layer, Panel, Stack};
 
 const LEFT: f64 = 84.0;
 const RIGHT: f64 = 112.0;
@@ -22,7 +23,10 @@ fn colour(index: usize) -> &'static str {
 }
 
 fn escape(text: &str) -> String {
-    crate::log::printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+    tvar_analysis::text::printable(text)
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
 }
 
 fn shorten(text: &str, most: usize) -> String {

@@ -54,14 +54,9 @@ impl Palette {
 
     /// Columns of values as a PNG image in a data URL.
     pub fn image(self, columns: &[Vec<f32>], range: &Range<f64>) -> Result<String> {
-        let failed = || {
-            Error::Failed(
-                "cannot draw an empty grid; widen the range of times or frequencies".into(),
-            )
-        };
         let width = columns.len();
         let height = columns.first().map_or(0, Vec::len);
-        let mut pixmap = Pixmap::new(width as u32, height as u32).ok_or_else(failed)?;
+        let mut pixmap = Pixmap::new(width as u32, height as u32).ok_or(Error::EmptyGrid)?;
         let colours: Vec<[u8; 4]> = (0..256)
             .map(|k| match self {
                 Self::Sequential => colorous::VIRIDIS.eval_rational(k, 256),
@@ -76,7 +71,7 @@ impl Palette {
                     .min(255.0) as usize];
             }
         }
-        let png = pixmap.encode_png().map_err(|_| failed())?;
+        let png = pixmap.encode_png().map_err(|_| Error::EmptyGrid)?;
         Ok(format!(
             "data:image/png;base64,{}",
             base64::engine::general_purpose::STANDARD.encode(png)

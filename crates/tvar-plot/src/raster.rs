@@ -10,9 +10,7 @@ const MOST_PIXELS: f32 = 24e6;
 
 /// Draws a document at twice its nominal size, which is 300 dpi at the width of a page.
 pub fn to_png(document: &str) -> Result<Vec<u8>> {
-    let failed = |error: &dyn std::fmt::Display| {
-        Error::Failed(format!("cannot draw the picture: {error}; try --plot with .svg"))
-    };
+    let failed = |error: &dyn std::fmt::Display| Error::Rendering(error.to_string());
     let mut options = Options::default();
     options.fontdb_mut().load_font_data(dejavu::sans::regular().to_vec());
     let tree = Tree::from_str(document, &options).map_err(|error| failed(&error))?;

@@ -1,0 +1,1 @@
+//! Adaptive segmentation and transient detection.
