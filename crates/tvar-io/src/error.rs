@@ -2,6 +2,8 @@
 
 use std::fmt::Display;
 
+use crate::problem::Problem;
+
 /// A file that could not be read or written: which one, why, and what to do about it.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error("{file}: {cause}; {remedy}")]
@@ -13,6 +15,8 @@ pub struct Error {
     pub cause: String,
     /// What would help.
     pub remedy: String,
+    /// Which setting, if any, would cure it.
+    pub kind: Problem,
 }
 
 /// The result of reading or writing.
@@ -20,7 +24,17 @@ pub type Result<T> = std::result::Result<T, Error>;
 
 impl Error {
     pub(crate) fn new(file: &str, cause: impl Display, remedy: impl Display) -> Self {
-        Self { file: file.into(), cause: cause.to_string(), remedy: remedy.to_string() }
+        Self {
+            file: file.into(),
+            cause: cause.to_string(),
+            remedy: remedy.to_string(),
+            kind: Problem::Other,
+        }
+    }
+
+    /// The same error, as one that a setting would cure.
+    pub(crate) fn about(self, kind: Problem) -> Self {
+        Self { kind, ..self }
     }
 
     pub(crate) fn reading(file: &str, error: std::io::Error) -> Self {

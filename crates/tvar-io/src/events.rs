@@ -2,11 +2,12 @@
 
 use std::path::Path;
 
+use crate::annotation::Annotation;
 use crate::error::Result;
-use crate::recording::{Annotation, ReadOptions};
+use crate::options::ReadOptions;
 use crate::source::Source;
 use crate::text::{Grid, filled, is_missing, not_a_number};
-use crate::{edf, names};
+use crate::{names, open};
 
 const ONSET: [&str; 5] = ["onset", "start", "time", "latency", "begin"];
 const LABEL: [&str; 13] = [
@@ -31,8 +32,8 @@ const LABEL: [&str; 13] = [
 /// about the file is added to `warnings`.
 pub fn read_events(path: &Path, warnings: &mut Vec<String>) -> Result<Vec<Annotation>> {
     let source = Source::open(path)?;
-    if edf::is_edf(&source)? {
-        let mut recording = edf::read(source)?;
+    if open::has_header(&source)? {
+        let mut recording = open::read(source, path, &ReadOptions::default())?;
         warnings.append(&mut recording.warnings);
         return if recording.annotations.is_empty() {
             recording.markers()
@@ -106,7 +107,7 @@ pub fn read_events(path: &Path, warnings: &mut Vec<String>) -> Result<Vec<Annota
             .transpose()?
             .filter(|seconds| !seconds.is_nan());
         let text =
-            label.map(|k| crate::table::unescape(&cells[k])).filter(|text| !is_missing(text));
+            label.map(|k| crate::escape::unescape(&cells[k])).filter(|text| !is_missing(text));
         events.push(Annotation { onset, duration, text: text.unwrap_or("event").to_owned() });
         Ok(())
     })?;

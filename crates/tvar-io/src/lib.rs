@@ -18,20 +18,34 @@
 //! ```
 #![deny(missing_docs)]
 
+mod annotation;
 mod atomic;
+mod channel;
 mod edf;
+mod encoding;
 mod error;
+mod escape;
 mod events;
 pub mod limits;
 mod names;
+mod open;
+mod options;
+mod problem;
 mod recording;
+mod samples;
+mod sensors;
 mod source;
 pub mod table;
 mod text;
 
+pub use annotation::{Annotation, Event};
 pub use atomic::AtomicFile;
+pub use channel::{Channel, ChannelType, Role, volts_per};
 pub use edf::{EdfSignal, write_edf};
+pub use encoding::read_text;
 pub use error::{Error, Result};
 pub use events::read_events;
-pub use recording::{Annotation, Channel, ReadOptions, Recording, Role, Stretch};
-pub use source::{display_name, read_text};
+pub use options::{ReadOptions, TimeOrigin};
+pub use problem::{Problem, Warning};
+pub use recording::{Recording, Stretch};
+pub use source::display_name;

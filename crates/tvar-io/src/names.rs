@@ -1,7 +1,5 @@
 //! What the name of a channel or column says about it.
 
-use crate::recording::Role;
-
 /// The runs of letters in a name, in lower case.
 pub(crate) fn words(name: &str) -> Vec<String> {
     name.split(|c: char| !c.is_alphabetic())
@@ -10,7 +8,7 @@ pub(crate) fn words(name: &str) -> Vec<String> {
         .collect()
 }
 
-fn has_word(name: &str, known: &[&str]) -> bool {
+pub(crate) fn has_word(name: &str, known: &[&str]) -> bool {
     words(name).iter().any(|word| known.contains(&word.as_str()))
 }
 
@@ -56,44 +54,6 @@ pub(crate) fn is_index(name: &str) -> bool {
 /// Whether a marker column holds a lasting state, so that a return to 0 is an event too.
 pub(crate) fn is_state(name: &str) -> bool {
     has_word(name, &["class", "label", "state", "stage", "condition", "eyedetection"])
-}
-
-/// The role that a name suggests, time and index aside.
-pub(crate) fn role(name: &str) -> Role {
-    let markers = [
-        "status",
-        "marker",
-        "markers",
-        "event",
-        "events",
-        "trigger",
-        "triggers",
-        "trig",
-        "dtrig",
-        "stim",
-        "sti",
-        "stimulus",
-        "annotation",
-        "annotations",
-        "elements",
-    ];
-    let auxiliary = [
-        "accel",
-        "accelerometer",
-        "gyro",
-        "gyroscope",
-        "aux",
-        "battery",
-        "used",
-        "digital",
-        "analog",
-        "other",
-    ];
-    match () {
-        () if has_word(name, &markers) || is_state(name) => Role::Marker,
-        () if has_word(name, &auxiliary) => Role::Auxiliary,
-        () => Role::Signal,
-    }
 }
 
 /// Seconds per unit of time.

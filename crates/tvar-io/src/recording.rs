@@ -1,67 +1,13 @@
 //! A recording in any format.
 
 use std::ops::Range;
-use std::path::Path;
 
-use serde::Serialize;
-
+use crate::annotation::{Annotation, Event};
+use crate::channel::{Channel, Role};
 use crate::error::{Error, Result};
-use crate::source::Source;
-use crate::{edf, names, text};
-
-/// What a text file may leave open.
-#[derive(Debug, Clone, Default, PartialEq)]
-#[non_exhaustive]
-pub struct ReadOptions {
-    /// The sampling rate in hertz.
-    pub fs: Option<f64>,
-    /// The character between cells; a space stands for any run of blanks.
-    pub delimiter: Option<char>,
-    /// The decimal mark, `.` or `,`.
-    pub decimal: Option<char>,
-}
-
-/// What a channel is for.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Role {
-    /// A signal to analyse.
-    Signal,
-    /// Trigger codes or a state.
-    Marker,
-    /// Something recorded alongside, such as an accelerometer.
-    Auxiliary,
-}
-
-/// One channel's description.
-#[derive(Debug, Clone, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Channel {
-    /// The label as in the file, without surrounding blanks.
-    pub label: String,
-    /// The sampling rate in hertz, if the file or the options give it.
-    pub fs: Option<f64>,
-    /// The physical unit; empty if unknown.
-    pub unit: String,
-    /// The number of samples, over all stretches.
-    pub samples: usize,
-    /// What it is for, going by its label.
-    pub role: Role,
-    #[serde(skip)]
-    pub(crate) per_record: usize,
-}
-
-/// A labelled instant or interval.
-#[derive(Debug, Clone, PartialEq, Serialize)]
-pub struct Annotation {
-    /// Seconds from the first sample.
-    pub onset: f64,
-    /// Its length in seconds, if it has one.
-    pub duration: Option<f64>,
-    /// Its label.
-    pub text: String,
-}
+use crate::names;
+use crate::problem::{Problem, Warning};
+use crate::samples::Samples;
 
 /// A part of a recording without a gap.
 #[derive(Debug, Clone, PartialEq)]
@@ -72,17 +18,6 @@ pub struct Stretch {
     pub duration: f64,
     /// Data records of an EDF file, or rows of a text file.
     pub(crate) records: Range<usize>,
-}
-
-#[derive(Debug)]
-pub(crate) enum Data {
-    Edf(edf::Records),
-    /// Every channel's samples, the events of any text column, and why a rate is unknown.
-    Text {
-        columns: Vec<Vec<f64>>,
-        notes: Vec<Annotation>,
-        no_rate: String,
-    },
 }
 
 /// An open recording. EDF and BDF samples stay on disk until they are read.
@@ -96,29 +31,76 @@ pub struct Recording {
     pub channels: Vec<Channel>,
     /// EDF+ or BDF+ annotations, by onset.
     pub annotations: Vec<Annotation>,
+    /// The annotations, each with its codes.
+    pub events: Vec<Event>,
     /// The parts between gaps; one for a continuous recording.
     pub stretches: Vec<Stretch>,
     /// What was odd about the file, and what was done about it.
     pub warnings: Vec<String>,
-    pub(crate) data: Data,
+    /// The clock time of the first sample, in seconds from 1970-01-01 00:00 on the clock that the
+    /// file goes by, which is local time in most formats.
+    pub start_time: Option<f64>,
+    /// What the time column of a text file says at the first sample, in seconds.
+    pub first_stamp: Option<f64>,
+    /// The frequency of the mains in hertz, if the file or a sidecar gives it.
+    pub mains_frequency: Option<f64>,
+    /// The events of text columns, which count as markers.
+    pub(crate) notes: Vec<Annotation>,
+    /// Why the rate is unknown, if it is.
+    pub(crate) no_rate: String,
+    /// The place in `warnings` and the kind of each that a setting would cure.
+    warning_kinds: Vec<(usize, Problem)>,
+    samples: Box<dyn Samples>,
 }
 
 impl Recording {
-    /// Opens a file, or standard input for `-`. The format is told from the content.
-    pub fn open(path: &Path, options: &ReadOptions) -> Result<Self> {
-        let source = Source::open(path)?;
-        if !edf::is_edf(&source)? {
-            return text::read(&source, options);
+    /// A recording without events or warnings.
+    pub(crate) fn new(
+        name: &str,
+        format: &str,
+        channels: Vec<Channel>,
+        stretches: Vec<Stretch>,
+        samples: Box<dyn Samples>,
+    ) -> Self {
+        Self {
+            name: name.into(),
+            format: format.into(),
+            channels,
+            annotations: Vec::new(),
+            events: Vec::new(),
+            stretches,
+            warnings: Vec::new(),
+            start_time: None,
+            first_stamp: None,
+            mains_frequency: None,
+            notes: Vec::new(),
+            no_rate: "the rate is unknown".into(),
+            warning_kinds: Vec::new(),
+            samples,
         }
-        let mut recording = edf::read(source)?;
-        if let Some(fs) =
-            options.fs.filter(|&fs| recording.channels.iter().all(|channel| channel.fs != Some(fs)))
-        {
-            recording.warnings.push(format!(
-                "--fs {fs} is ignored, because the header gives the rate; --resample changes it"
-            ));
-        }
-        Ok(recording)
+    }
+
+    /// Replaces the events and the annotations.
+    pub(crate) fn set_events(&mut self, mut events: Vec<Event>) {
+        events.sort_by(|a, b| a.onset.total_cmp(&b.onset));
+        self.annotations = events.iter().cloned().map(Annotation::from).collect();
+        self.events = events;
+    }
+
+    /// Adds a [`Warning`], or a string as one that no setting would cure.
+    pub(crate) fn warn(&mut self, warning: impl Into<Warning>) {
+        let Warning { kind, message } = warning.into();
+        self.warning_kinds.push((self.warnings.len(), kind));
+        self.warnings.push(message);
+    }
+
+    /// All of [`warnings`](Self::warnings), each with its kind.
+    pub fn typed_warnings(&self) -> Vec<Warning> {
+        let typed = |(place, message): (usize, &String)| {
+            let known = self.warning_kinds.iter().find(|known| known.0 == place);
+            Warning::new(known.map_or(Problem::Other, |known| known.1), message)
+        };
+        self.warnings.iter().enumerate().map(typed).collect()
     }
 
     /// Seconds from the first sample to the end, gaps included; NaN when the rate is unknown.
@@ -129,12 +111,8 @@ impl Recording {
     /// A channel's sampling rate, or an error that asks for it.
     pub fn rate(&self, channel: usize) -> Result<f64> {
         self.channels[channel].fs.ok_or_else(|| {
-            let cause = if let Data::Text { no_rate, .. } = &self.data {
-                no_rate
-            } else {
-                "the rate is unknown"
-            };
-            Error::new(&self.name, cause, "give the sampling rate with --fs")
+            Error::new(&self.name, &self.no_rate, "give the sampling rate with --fs")
+                .about(Problem::Rate)
         })
     }
 
@@ -178,15 +156,7 @@ impl Recording {
             );
             return Err(Error::new(&self.name, cause, "choose channels of one rate"));
         }
-        let span = self.locate(first, stretch, samples);
-        match &self.data {
-            Data::Edf(records) => records.physical(channels, span, outputs)?,
-            Data::Text { columns, .. } => channels
-                .iter()
-                .zip(outputs)
-                .for_each(|(&channel, output)| columns[channel][span.clone()].clone_into(output)),
-        }
-        Ok(())
+        self.samples.read(channels, self.locate(first, stretch, samples), outputs)
     }
 
     fn locate(&self, channel: usize, stretch: usize, samples: Range<usize>) -> Range<usize> {
@@ -198,8 +168,7 @@ impl Recording {
     /// Events in marker channels and text columns, by onset: every change to a code other than 0.
     /// Of a BDF `Status` channel only the low 16 bits count. An analogue marker channel gives none.
     pub fn markers(&self) -> Result<Vec<Annotation>> {
-        let mut events =
-            if let Data::Text { notes, .. } = &self.data { notes.clone() } else { Vec::new() };
+        let mut events = self.notes.clone();
         for (index, channel) in
             self.channels.iter().enumerate().filter(|(_, channel)| channel.role == Role::Marker)
         {
@@ -207,12 +176,8 @@ impl Recording {
             let mut found = Vec::new();
             let mut samples = 0;
             for (k, stretch) in self.stretches.iter().enumerate() {
-                let codes = match &self.data {
-                    Data::Edf(records) if channel.label.eq_ignore_ascii_case("status") => {
-                        records.trigger_codes(index, self.locate(index, k, 0..usize::MAX))?
-                    }
-                    _ => self.read(index, k, 0..usize::MAX)?,
-                };
+                let mut codes = Vec::new();
+                self.samples.codes(index, self.locate(index, k, 0..usize::MAX), &mut codes)?;
                 samples += codes.len();
                 // Codes that went through an EDF scale are whole numbers but for its rounding.
                 let code = |value: f64| {
@@ -248,5 +213,29 @@ impl Recording {
         }
         events.sort_by(|a, b| a.onset.total_cmp(&b.onset));
         Ok(events)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::panic::{RefUnwindSafe, UnwindSafe};
+
+    use super::*;
+
+    /// Fails to compile if `Recording` loses one of these traits.
+    fn shareable<T: std::fmt::Debug + Send + Sync + UnwindSafe + RefUnwindSafe>(value: T) -> T {
+        value
+    }
+
+    #[test]
+    fn warnings_keep_their_order_and_kind() {
+        let samples = Box::new(Vec::<Vec<f64>>::new());
+        let mut recording = shareable(Recording::new("a", "text", Vec::new(), Vec::new(), samples));
+        recording.warnings.push("plain".into());
+        recording.warn(Warning::new(Problem::Rate, "typed"));
+        assert_eq!(recording.warnings, ["plain", "typed"]);
+        let expected =
+            [Warning::new(Problem::Other, "plain"), Warning::new(Problem::Rate, "typed")];
+        assert_eq!(recording.typed_warnings(), expected);
     }
 }

@@ -5,27 +5,11 @@ use std::io::{self, Read, Seek, Write};
 use std::path::Path;
 
 use crate::error::{Error, Result};
-use crate::limits::{MAX_DECOMPRESSED, MAX_DOCUMENT, MAX_EXPANSION};
+use crate::limits::{MAX_DECOMPRESSED, MAX_EXPANSION};
 
 /// What a path is called in messages and tables.
 pub fn display_name(path: &Path) -> String {
     if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
-}
-
-/// Reads a small text file whole, in any of the encodings that recordings may have.
-pub fn read_text(path: &Path) -> Result<String> {
-    let source = Source::open(path)?;
-    if source.len > MAX_DOCUMENT {
-        return Err(source.error(
-            "the file is far too large for what it should hold",
-            "check that it is the right one",
-        ));
-    }
-    let mut bytes = Vec::new();
-    crate::text::decoder(&source)?
-        .read_to_end(&mut bytes)
-        .map_err(|error| Error::reading(&source.name, error))?;
-    Ok(crate::text::decode(&bytes).into_owned())
 }
 
 /// Uncompressed bytes that can be read at any offset, from any thread.

@@ -1,10 +1,11 @@
 //! Time-stamped annotation lists, and the gaps that their record times reveal.
 
-use super::Records;
+use super::records::Records;
+use crate::annotation::Annotation;
+use crate::encoding::decode_labels;
 use crate::error::Result;
 use crate::limits::MAX_ANNOTATIONS;
-use crate::recording::{Annotation, Stretch};
-use crate::text::decode_labels;
+use crate::recording::Stretch;
 
 /// Ends an onset or a text.
 const END: u8 = 0x14;

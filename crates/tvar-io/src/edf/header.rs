@@ -1,9 +1,9 @@
 //! The header. Its patient and recording fields are never looked at.
 
+use crate::encoding::decode_labels;
 use crate::error::{Error, Result};
 use crate::limits::MAX_CHANNELS;
 use crate::source::Source;
-use crate::text::decode_labels;
 
 /// Widths of the per-signal fields: label, transducer, unit, physical minimum and maximum, digital
 /// minimum and maximum, prefiltering, samples per record, reserved.

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::header::SIGNAL_FIELDS;
-use crate::recording::Annotation;
+use crate::annotation::Annotation;
 
 /// A signal to write.
 #[derive(Debug, Clone)]

@@ -1,6 +1,6 @@
 //! Fast decimal output.
 
-use super::Precision;
+use super::format::Precision;
 
 /// Powers of ten that are exact in binary.
 const POWERS: [f64; 23] = {

@@ -7,11 +7,13 @@ use std::path::Path;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::{FORMAT_VERSION, unescape};
+use super::format::FORMAT_VERSION;
+use crate::encoding::decoder;
 use crate::error::{Error, Result};
-use crate::recording::ReadOptions;
+use crate::escape::unescape;
+use crate::options::ReadOptions;
 use crate::source::Source;
-use crate::text::{Grid, decoder, filled, not_a_number};
+use crate::text::{Grid, filled, not_a_number};
 
 /// The rows that share the same values in a table's key columns.
 #[derive(Debug, Clone, PartialEq)]
@@ -33,7 +35,7 @@ pub fn read_blocks(
     warnings: &mut Vec<String>,
 ) -> Result<(Vec<String>, Vec<Block>)> {
     let source = Source::open(path)?;
-    if crate::edf::is_edf(&source)? {
+    if crate::open::has_header(&source)? {
         return Err(source.error(
             "it is a recording, not a table",
             "give the output of `tvar smooth`, `tvar fit` or `tvar simulate --truth`",

@@ -1,6 +1,8 @@
 //! Formatting rows into a buffer, so that threads can do it side by side.
 
-use super::{Format, Precision, needs_apostrophe, number};
+use super::format::{Format, Precision};
+use super::number;
+use crate::escape::needs_apostrophe;
 
 /// Formatted rows. Add cells, then [`end`](Self::end) each row.
 #[derive(Debug, Clone)]

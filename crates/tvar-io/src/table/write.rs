@@ -5,7 +5,8 @@ use std::io::{self, BufRead, BufReader, Read, Seek, Write};
 use serde_json::{Map, Value, json};
 use tempfile::SpooledTempFile;
 
-use super::{FORMAT_VERSION, Format, Rows};
+use super::format::{FORMAT_VERSION, Format};
+use super::rows::Rows;
 
 /// Bytes kept in memory before a table moves to a temporary file.
 const IN_MEMORY: usize = 8 << 20;
@@ -149,7 +150,7 @@ pub fn column_union<'a, K: Ord>(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::table::Precision;
+    use crate::table::format::Precision;
 
     fn written(format: Format) -> String {
         let style = Rows::new(format, Precision::Full);

@@ -1,8 +1,8 @@
 //! Telling signal columns from time, index, marker and auxiliary ones.
 
 use super::grid::Grid;
-use crate::names;
-use crate::recording::Role;
+use crate::channel::Role;
+use crate::{names, sensors};
 
 /// One column's contents. A column of text has NaN values.
 #[derive(Debug, Default)]
@@ -105,7 +105,7 @@ pub(super) fn classify(grid: &Grid, columns: &[Column]) -> Vec<Kind> {
             {
                 Kind::Ignored
             }
-            Some(name) if names::role(name) != Role::Signal => Kind::Channel(names::role(name)),
+            Some(name) if sensors::role(name) != Role::Signal => Kind::Channel(sensors::role(name)),
             None if !has_numbers => Kind::Ignored,
             _ if columns.len() == 1 => Kind::Channel(Role::Signal),
             _ if k == 0

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::recording::ReadOptions;
+use crate::options::ReadOptions;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Dialect {

@@ -7,11 +7,11 @@ use std::collections::VecDeque;
 use super::dialect::Dialect;
 use super::lines::{Line, Lines};
 use crate::error::{Error, Result, excerpt};
+use crate::escape::unescape;
 use crate::limits::MAX_CHANNELS;
 use crate::names;
-use crate::recording::ReadOptions;
+use crate::options::ReadOptions;
 use crate::source::Source;
-use crate::table::unescape;
 
 /// Lines from which the layout is inferred.
 const SAMPLE: usize = 400;

@@ -9,12 +9,14 @@ mod timeline;
 
 pub(crate) use dialect::is_missing;
 pub(crate) use grid::{Grid, filled, not_a_number};
-pub(crate) use lines::{decode, decode_labels, decoder};
 
+use crate::annotation::Annotation;
+use crate::channel::{Channel, Role};
 use crate::error::Result;
 use crate::limits::MAX_ANNOTATIONS;
-use crate::names;
-use crate::recording::{Annotation, Channel, Data, ReadOptions, Recording, Role};
+use crate::options::ReadOptions;
+use crate::recording::Recording;
+use crate::sensors;
 use crate::source::Source;
 use columns::{Column, Kind};
 use timeline::{Timeline, with_holes};
@@ -35,14 +37,9 @@ pub(crate) fn read(source: &Source, options: &ReadOptions) -> Result<Recording> 
                 grid.names.as_ref().map(|names| names[k].clone()).filter(|name| !name.is_empty());
             let label = name.unwrap_or_else(|| format!("ch{}", channels.len() + 1));
             let samples = timeline.spread(column.values);
-            channels.push(Channel {
-                label,
-                fs: timeline.fs,
-                unit: grid.units[k].clone(),
-                samples: samples.len(),
-                role,
-                per_record: 1,
-            });
+            let unit = grid.units[k].clone();
+            let kind = sensors::type_in_role(role, &label, &unit);
+            channels.push(Channel::new(label, unit, kind, timeline.fs, samples.len()));
             values.push(samples);
         } else if kind == Kind::Text && timeline.fs.is_some() {
             let ends = column.changes.iter().skip(1).map(|change| change.0).chain([lines.len()]);
@@ -65,15 +62,12 @@ pub(crate) fn read(source: &Source, options: &ReadOptions) -> Result<Recording> 
         '\t' => "TSV",
         _ => "text",
     };
-    Ok(Recording {
-        name: source.name.clone(),
-        format: format.into(),
-        channels,
-        annotations: Vec::new(),
-        stretches: timeline.stretches,
-        warnings,
-        data: Data::Text { columns: values, notes, no_rate: timeline.no_rate },
-    })
+    let mut recording =
+        Recording::new(&source.name, format, channels, timeline.stretches, Box::new(values));
+    recording.notes = notes;
+    recording.no_rate = timeline.no_rate;
+    warnings.into_iter().for_each(|warning| recording.warn(warning));
+    Ok(recording)
 }
 
 /// Every column's contents, and each row's line number.
@@ -82,7 +76,8 @@ fn read_columns(grid: &mut Grid, warnings: &mut Vec<String>) -> Result<(Vec<Colu
     let dialect = grid.dialect;
     let width = grid.numeric.len();
     let names = grid.names.clone().unwrap_or_else(|| (1..=width).map(|k| k.to_string()).collect());
-    let free_text: Vec<bool> = names.iter().map(|name| names::role(name) != Role::Signal).collect();
+    let free_text: Vec<bool> =
+        names.iter().map(|name| sensors::role(name) != Role::Signal).collect();
     let mut numeric = grid.numeric.clone();
     let mut columns: Vec<Column> = names.iter().map(|_| Column::default()).collect();
     let mut lines = Vec::new();
@@ -170,7 +165,7 @@ fn read_columns(grid: &mut Grid, warnings: &mut Vec<String>) -> Result<(Vec<Colu
 }
 
 fn note_text(changes: &mut Vec<(usize, String)>, row: usize, cell: &str) {
-    let text = if is_missing(cell) || cell == "0" { "" } else { crate::table::unescape(cell) };
+    let text = if is_missing(cell) || cell == "0" { "" } else { crate::escape::unescape(cell) };
     if changes.last().is_none_or(|last| last.1 != text) && changes.len() < MAX_ANNOTATIONS {
         changes.push((row, text.to_owned()));
     }

@@ -1,10 +1,12 @@
 //! When each row of a text recording was recorded: its rate, dropped rows and gaps.
 
+use super::clock;
 use super::columns::{self, Column, Kind};
-use super::{Grid, clock};
+use super::grid::Grid;
 use crate::error::Result;
 use crate::names;
-use crate::recording::{ReadOptions, Stretch};
+use crate::options::ReadOptions;
+use crate::recording::Stretch;
 
 /// A gap of up to this many seconds is dropped rows, which become missing samples.
 const LONGEST_DROPOUT: f64 = 1.0;
