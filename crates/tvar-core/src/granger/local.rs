@@ -1,20 +1,28 @@
 //! Causality in the time domain: local, static and recursive.
 
+use super::analysis::{Analysis, Course};
 use super::model::Model;
 use super::moments::Moments;
-use super::{Analysis, Course};
 use crate::error::{Result, require, require_rows};
 use crate::linalg::small;
 use crate::recursive::{self, Method};
 use crate::simd::{add_scaled, short_dot, vectorised};
 use crate::stats::f_tail;
 
-/// Weights that come from estimated variances cost this much of the effective sample size.
+/// Weights that come from estimated variances cost this much of the effective sample size. Set so
+/// that the test holds its level on simulated independent signals.
 const KEPT_BY_WEIGHTING: f64 = 0.94;
 /// Two slow or sharply tuned signals fit each other by chance within a short window. The loss that
 /// is expected by chance grows by about this many error variances times their persistence, as a
-/// share of the window.
+/// share of the window. From simulated pairs of near random walks and of sharp resonances.
 const SPURIOUS_FIT: f64 = 3.0;
+/// The effective samples that a parameter costs under a kernel. A weighted fit's residual sum
+/// falls short by 1 for each, and lagged regressors in a short window lose about as much again.
+const SAMPLES_PER_PARAMETER: f64 = 2.0;
+/// A fit needs this many samples beyond its parameters to have a residual worth comparing.
+const SPARE_SAMPLES: f64 = 2.0;
+/// The shortest time constant, in samples, of a forgetting factor that is matched to the kernel.
+const SHORTEST_FORGETTING: f64 = 2.0;
 
 /// The test of a group of terms, from the factor L of a regression's moments.
 struct GroupTest {
@@ -101,9 +109,8 @@ impl Analysis<'_> {
         for &t in rows {
             let (samples, typical_weight) = moments.move_to(t);
             let parameters = (n - 1) as f64;
-            // A short window on lagged regressors loses about two samples per parameter, not one.
             let freedom = if sigma.is_finite() {
-                KEPT_BY_WEIGHTING * samples - 2.0 * parameters
+                KEPT_BY_WEIGHTING * samples - SAMPLES_PER_PARAMETER * parameters
             } else {
                 samples - parameters
             };
@@ -112,7 +119,7 @@ impl Analysis<'_> {
             for ((test, course), persistence) in
                 tests.iter_mut().zip(&mut courses).zip(&model.persistences)
             {
-                let usable = full_rank && samples >= parameters + 2.0;
+                let usable = full_rank && samples >= parameters + SPARE_SAMPLES;
                 let (loss, expected) = if usable {
                     vectorised(
                         #[inline(always)]
@@ -146,8 +153,8 @@ impl Analysis<'_> {
     ) -> Result<Vec<Course>> {
         require_rows(rows, self.signals.len())?;
         let Self { signals, sigma, .. } = self;
-        let factor =
-            forgetting_factor.unwrap_or(1.0 - 1.0 / (std::f64::consts::PI.sqrt() * sigma).max(2.0));
+        let factor = forgetting_factor
+            .unwrap_or(1.0 - 1.0 / (std::f64::consts::PI.sqrt() * sigma).max(SHORTEST_FORGETTING));
         require(factor < 1.0, "the forgetting factor", factor, "below 1")?;
         let settings = recursive::Settings {
             method: Method::Rls,

@@ -2,7 +2,7 @@
 
 use ndarray::Array2;
 
-use super::Analysis;
+use super::analysis::Analysis;
 use super::weights::precisions;
 use crate::error::{Result, require};
 use crate::linalg;

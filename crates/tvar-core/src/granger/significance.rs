@@ -1,6 +1,7 @@
 //! Significance beyond the F test: surrogates, the time-reversed control and false-discovery rates.
 
-use super::{Analysis, Course, Signals};
+use super::analysis::{Analysis, Course};
+use super::signals::Signals;
 use crate::error::{Result, require_samples};
 use crate::simulate::random::{stream, uniform};
 

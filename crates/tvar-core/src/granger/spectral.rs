@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use ndarray::Array2;
 use num_complex::Complex64;
 
-use super::Analysis;
+use super::analysis::Analysis;
 use super::moments::Moments;
 use crate::error::{Result, require, require_at_most, require_rows};
 use crate::linalg::{self, small};

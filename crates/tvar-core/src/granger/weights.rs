@@ -1,4 +1,7 @@
 //! How much each sample of a target counts, going by the target's own prediction errors.
+//!
+//! Unless a constant says otherwise, it was set on simulated independent signals that share steps
+//! of gain and electrode pops, so that the test holds its level there. `tests.rs` repeats them.
 
 use ndarray::Array2;
 
@@ -11,14 +14,32 @@ const VARIANCE_WINDOW: f64 = 10.0;
 /// A burst of errors, as from an artefact or a sudden change of gain, is measured over this window.
 const BURST_WINDOW: f64 = 1.5;
 /// Squared errors above this many local variances are a burst, and do not count toward that variance.
+/// A normal error exceeds it 1.4% of the time.
 const BURST: f64 = 6.0;
 /// A single squared error above this many local variances is an artefact's, and says nothing of them.
+/// A normal error exceeds it once in 23 million.
 const ARTEFACT: f64 = 30.0;
 /// A burst of this many local variances is left out. With a tiny weight, its samples would count as
 /// errors of zero, and make every other error look significant.
 const LEFT_OUT: f64 = 12.0;
-/// The mean of a χ² variable with one degree of freedom over its geometric mean.
+/// The mean of a χ² variable with one degree of freedom over its geometric mean: 2·exp(γ).
 const MEAN_OVER_GEOMETRIC: f64 = 3.562;
+/// The window of the geometric mean, which is noisier than the plain one and so needs a longer one.
+const GEOMETRIC_WINDOW: f64 = 2.0 * VARIANCE_WINDOW;
+/// Bursts spoil the first fit, and so hide in its errors. The later fits discount them.
+const FITS: usize = 3;
+/// The variance that a burst is given grows with this power of its size, beyond its size itself.
+const BURST_STEEPNESS: i32 = 3;
+/// A burst is given at most this many times its own variance.
+const BURST_EXCESS: f64 = 2.0;
+/// The share of a local variance that remains at least when a sample's own error is taken out of it.
+const LEAST_REMAINING: f64 = 0.5;
+/// The lowest local variance as a share of the mean one, which keeps noise-free stretches finite.
+const VARIANCE_FLOOR: f64 = 1e-9;
+/// The median weight is taken from every so many samples. A prime, so as not to follow a rhythm.
+const MEDIAN_STRIDE: usize = 7;
+/// The largest relative weight, well within single precision.
+const LARGEST_WEIGHT: f64 = 1e30;
 
 /// Weights for a target's samples: the inverse of the local variance of its own prediction errors.
 /// Without them a change of variance within the kernel, shared by both signals, raises false alarms.
@@ -28,8 +49,7 @@ pub(super) fn precisions(own: &Regressors, fs: f64) -> Vec<f32> {
     let presence = weights.clone();
     let excerpts = crate::order::excerpts(own.output, fs);
     let n = order + 2;
-    // Bursts spoil the first fit, and so hide in its errors. The later fits discount them.
-    for _ in 0..3 {
+    for _ in 0..FITS {
         let moments = excerpts.iter().fold(Array2::zeros((n, n)), |sum, span| {
             sum + linalg::gram(&own.weighted_columns(span.clone(), &weights))
         });
@@ -53,23 +73,23 @@ pub(super) fn precisions(own: &Regressors, fs: f64) -> Vec<f32> {
     }
     // Only their ratios matter, and single precision halves what is kept for each channel.
     let scale = crate::stats::quantile(
-        weights.iter().copied().filter(|&weight| weight > 0.0).step_by(7),
+        weights.iter().copied().filter(|&weight| weight > 0.0).step_by(MEDIAN_STRIDE),
         0.5,
     );
     weights
         .iter()
-        .map(|weight| if *weight > 0.0 { (weight / scale).min(1e30) as f32 } else { 0.0 })
+        .map(|weight| if *weight > 0.0 { (weight / scale).min(LARGEST_WEIGHT) as f32 } else { 0.0 })
         .collect()
 }
 
 /// Each error's variance: the steady level around it, more within a burst, and infinite within a
 /// huge one.
 fn local_variances(mut squares: Vec<f64>) -> impl Iterator<Item = f64> {
-    let floor = (1e-9 * crate::stats::mean(&squares)).max(1e-300);
+    let floor = (VARIANCE_FLOOR * crate::stats::mean(&squares)).max(1e-300);
     let bursts = local_mean(&squares, BURST_WINDOW);
     // Unlike the plain mean, the geometric one is hardly raised by a few huge errors.
     let logs: Vec<f64> = squares.iter().map(|square| (square + floor).ln()).collect();
-    for (square, log) in squares.iter_mut().zip(local_mean(&logs, 2.0 * VARIANCE_WINDOW)) {
+    for (square, log) in squares.iter_mut().zip(local_mean(&logs, GEOMETRIC_WINDOW)) {
         let level = MEAN_OVER_GEOMETRIC * log.exp();
         if *square > BURST * level {
             *square = if *square > ARTEFACT * level { level } else { BURST * level };
@@ -79,12 +99,13 @@ fn local_variances(mut squares: Vec<f64>) -> impl Iterator<Item = f64> {
         move |((steady, burst), square)| {
             // An error that set its own weight would bias the causality downward.
             let own_share = (std::f64::consts::TAU.sqrt() * VARIANCE_WINDOW).recip();
-            let steady = ((steady - own_share * square) / (1.0 - own_share)).max(0.5 * steady);
+            let steady =
+                ((steady - own_share * square) / (1.0 - own_share)).max(LEAST_REMAINING * steady);
             if burst > LEFT_OUT * steady.max(floor) {
                 return f64::INFINITY;
             }
-            // The variance that a burst is given grows faster than the burst, until it exceeds it.
-            steady.max(burst * (burst / (BURST * steady)).powi(3).min(2.0)).max(floor)
+            let excess = (burst / (BURST * steady)).powi(BURST_STEEPNESS).min(BURST_EXCESS);
+            steady.max(burst * excess).max(floor)
         },
     )
 }

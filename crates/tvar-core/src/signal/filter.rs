@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 
-use super::bridge;
+use super::gaps::bridge;
 use crate::error::{Result, require, require_positive};
 use crate::stats::line_fit;
 

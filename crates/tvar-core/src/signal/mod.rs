@@ -4,13 +4,13 @@
 
 mod artefacts;
 mod filter;
+mod gaps;
 mod local;
 mod resample;
 
-use std::ops::Range;
-
 pub use artefacts::{Screening, oversampling, screen};
 pub use filter::{highpass, lowpass, notch};
+pub(crate) use gaps::runs;
 pub(crate) use local::{local_mean, local_power, variance_window};
 pub use resample::{rate_for, resample};
 
@@ -34,34 +34,4 @@ pub fn remove_line(signal: &mut [f64]) {
     for (t, value) in signal.iter_mut().enumerate() {
         *value -= intercept + slope * t as f64;
     }
-}
-
-/// The maximal runs of indices below `len` at which `holds` is true.
-pub(crate) fn runs(len: usize, holds: impl Fn(usize) -> bool) -> Vec<Range<usize>> {
-    let mut found: Vec<Range<usize>> = Vec::new();
-    for t in (0..len).filter(|&t| holds(t)) {
-        match found.last_mut() {
-            Some(run) if run.end == t => run.end += 1,
-            _ => found.push(t..t + 1),
-        }
-    }
-    found
-}
-
-/// Replaces missing samples by straight lines between their neighbours, and returns where they were.
-pub(crate) fn bridge(signal: &mut [f64]) -> Vec<Range<usize>> {
-    if !crate::simd::has_nan(signal) {
-        return Vec::new();
-    }
-    let gaps = runs(signal.len(), |t| signal[t].is_nan());
-    for gap in &gaps {
-        let before = gap.start.checked_sub(1).map(|t| signal[t]);
-        let after = signal.get(gap.end).copied();
-        let from = before.or(after).unwrap_or(0.0);
-        let to = after.or(before).unwrap_or(0.0);
-        for (k, value) in signal[gap.clone()].iter_mut().enumerate() {
-            *value = from + (to - from) * (k + 1) as f64 / (gap.len() + 1) as f64;
-        }
-    }
-    gaps
 }

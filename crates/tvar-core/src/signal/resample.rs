@@ -6,7 +6,7 @@
 
 use std::f64::consts::PI;
 
-use super::bridge;
+use super::gaps::bridge;
 use crate::error::{Result, require_at_most, require_positive};
 use crate::limits::MAX_SAMPLES;
 use crate::simd::{Eight, dispatched, dots};
