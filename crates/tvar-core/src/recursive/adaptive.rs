@@ -3,10 +3,12 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
+use super::estimate::Estimate;
 use super::plan::divide_weights;
+use super::rls::Rls;
+use super::settings::{Adaptation, Adaptive, Memory};
 use super::tuning::{Scale, best_memory};
-use super::{Estimate, Method, Rls, Settings};
-use crate::error::{Error, Result, require};
+use crate::error::{Error, Result};
 use crate::evolution::{Evolution, pick};
 use crate::linalg::{self, small};
 use crate::order;
@@ -93,31 +95,27 @@ enum Filter {
 
 impl Filter {
     /// The filter of `settings`, with what they leave open derived from a memory in samples.
-    fn new(settings: &Settings, scale: &Scale, memory: f64, fs: f64) -> Self {
+    fn new(settings: Adaptive, scale: &Scale, memory: f64, fs: f64) -> Self {
         let p = scale.gram.nrows();
         let energy = scale.gram.diag().sum();
         let normalised_step = (p as f64 / memory).min(1.0);
         let gradient =
             |size, floor, bound| Self::Gradient { theta: vec![0.0; p], size, floor, bound };
-        match (settings.method, settings.step_size) {
-            (Method::SlidingRls, _) => {
-                let length = settings.window.map_or(2.0 * memory, |seconds| seconds * fs).round();
-                Self::Sliding(Sliding::new(
-                    scale,
-                    (length as usize).max(p + 1),
-                    settings.forgetting_factor.unwrap_or(1.0),
-                ))
+        let given = settings.adaptation().parameter();
+        match (settings, given) {
+            (Adaptive::Rls { .. }, _) => {
+                let factor = given.unwrap_or(1.0 - 1.0 / memory.max(2.0));
+                Self::Rls(Rls::new(&scale.gram, &scale.inverse, factor))
             }
-            (Method::Lms, Some(size)) => gradient(size, None, f64::INFINITY),
-            (Method::Lms, None) => gradient(normalised_step / energy, None, 1.0),
-            (Method::Nlms, size) => {
+            (Adaptive::SlidingRls { forgetting_factor, .. }, _) => {
+                let length = given.map_or(2.0 * memory, |seconds| seconds * fs).round();
+                Self::Sliding(Sliding::new(scale, (length as usize).max(p + 1), forgetting_factor))
+            }
+            (Adaptive::Lms { .. }, Some(size)) => gradient(size, None, f64::INFINITY),
+            (Adaptive::Lms { .. }, None) => gradient(normalised_step / energy, None, 1.0),
+            (Adaptive::Nlms { .. }, size) => {
                 gradient(size.unwrap_or(normalised_step), Some(1e-3 * energy), f64::INFINITY)
             }
-            _ => Self::Rls(Rls::new(
-                &scale.gram,
-                &scale.inverse,
-                settings.forgetting_factor.unwrap_or(1.0 - 1.0 / memory.max(2.0)),
-            )),
         }
     }
 
@@ -142,6 +140,13 @@ impl Filter {
             | Self::Sliding(Sliding { theta, .. })
             | Self::Gradient { theta, .. } => theta,
         }
+    }
+
+    /// The weighted sum of squared prediction errors over `span`, once the filter has settled.
+    fn loss(self, regressors: &mut Regressors, span: &Range<usize>, weights: &[f64]) -> f64 {
+        let (errors, _) = self.run(regressors, span.clone(), &[]);
+        let settled = errors.iter().zip(&weights[span.clone()]).skip(4 * regressors.width());
+        settled.filter(|(_, weight)| **weight > 0.0).map(|(e, weight)| e * e * weight).sum()
     }
 
     /// Filters `span`, and returns the prediction errors and the coefficients at `rows`.
@@ -176,47 +181,30 @@ impl Filter {
 pub(super) fn estimate(
     mut regressors: Regressors,
     fs: f64,
-    settings: &Settings,
+    settings: Adaptive,
     rows: &[usize],
 ) -> Result<Estimate> {
-    let step = settings.step_size.unwrap_or(1.0);
-    require(settings.method != Method::Nlms || step < 2.0, "the NLMS step size", step, "below 2")?;
     let excerpts = order::excerpts(regressors.output, fs);
     let power = local_power(regressors.output, fs);
     let scale = scale_of(&regressors, &excerpts)?;
 
-    let given_otherwise = match settings.method {
-        Method::Rls => settings.forgetting_factor.is_some(),
-        Method::SlidingRls => settings.window.is_some(),
-        _ => settings.step_size.is_some(),
-    };
-    let tuned = || {
+    let tuned = |longest| {
         let mut weights = regressors.presence();
         divide_weights(&mut weights, &power, &power);
-        best_memory(&regressors, &excerpts, fs, settings.longest_memory, |memories| {
+        best_memory(&regressors, &excerpts, fs, longest, |memories| {
             let mut scratch = regressors.clone();
             let score = |&memory: &f64| -> f64 {
-                excerpts
-                    .iter()
-                    .map(|span| {
-                        let (errors, _) = Filter::new(settings, &scale, memory, fs).run(
-                            &mut scratch,
-                            span.clone(),
-                            &[],
-                        );
-                        let settled =
-                            errors.iter().zip(&weights[span.clone()]).skip(4 * regressors.width());
-                        -settled
-                            .filter(|(_, weight)| **weight > 0.0)
-                            .map(|(e, weight)| e * e * weight)
-                            .sum::<f64>()
-                    })
-                    .sum()
+                let filter = || Filter::new(settings, &scale, memory, fs);
+                excerpts.iter().map(|span| -filter().loss(&mut scratch, span, &weights)).sum()
             };
             memories.iter().map(score).collect()
         })
     };
-    let memory = (!given_otherwise).then(|| settings.memory.unwrap_or_else(tuned));
+    let memory = match settings.adaptation() {
+        Adaptation::Parameter(_) => None,
+        Adaptation::Memory(Memory::Given(seconds)) => Some(seconds),
+        Adaptation::Memory(Memory::Chosen { longest }) => Some(tuned(longest)),
+    };
 
     let p = regressors.width();
     let len = regressors.len();
@@ -226,8 +214,8 @@ pub(super) fn estimate(
         Filter::Gradient { size, floor: Some(_), .. } => size / 2.0,
         Filter::Gradient { size, .. } => size * scale.gram.diag().sum() / 2.0,
         Filter::Rls(_) => {
-            p as f64 / 2.0
-                * memory.map_or(1.0 - settings.forgetting_factor.unwrap_or(1.0), |m| 1.0 / (m * fs))
+            let factor = settings.adaptation().parameter().unwrap_or(1.0);
+            p as f64 / 2.0 * memory.map_or(1.0 - factor, |seconds| 1.0 / (seconds * fs))
         }
     };
     let (innovations, states) = filter.run(&mut regressors, 0..len, rows);

@@ -1,17 +1,14 @@
 //! The random-walk Kalman filter and smoother with one track in each lane of a SIMD vector.
 //!
 //! The smoother keeps only the gain K and v/F per sample. Going backward,
-//! r ← r + φ·(v/F − Kᵀr), and θ(t) = θ(end) − Q·Σr over the samples after t. Lanes never mix, so a
+//! r ← r + φ·u with the smoothing error u = v/F − Kᵀr, and θ(t) = θ(end) − Q·Σr over the samples after t. Lanes never mix, so a
 //! track's result does not depend on which others run beside it.
 
 use pulp::{Arch, Simd, WithSimd};
 
 use super::interleaved::{BLOCK, Interleaved, TILE, lane_of, pack};
-use super::state_space::{Pass, Track, rows_within};
+use super::state_space::{LANES, Pass, Track, rows_within};
 use crate::simd::Aligned;
-
-/// Lanes in the widest supported vector.
-pub(super) const WIDEST: usize = 8;
 
 /// Runs the tracks, those with the same terms side by side.
 pub(super) fn run(tracks: &[Track], smooth: bool) -> Vec<Pass> {
@@ -19,7 +16,7 @@ pub(super) fn run(tracks: &[Track], smooth: bool) -> Vec<Pass> {
     order.sort_by_key(|&k| &tracks[k].regressors.terms);
     let mut passes = vec![Pass::default(); tracks.len()];
     for alike in order.chunk_by(|&a, &b| tracks[a].regressors.terms == tracks[b].regressors.terms) {
-        for indices in alike.chunks(WIDEST) {
+        for indices in alike.chunks(LANES) {
             let group: Vec<&Track> = indices.iter().map(|&k| &tracks[k]).collect();
             let results = narrowest(group.len()).dispatch(Group { tracks: &group, smooth });
             indices.iter().zip(results).for_each(|(&k, pass)| passes[k] = pass);
@@ -31,7 +28,7 @@ pub(super) fn run(tracks: &[Track], smooth: bool) -> Vec<Pass> {
 /// The best instruction set, but half-width vectors when they hold all the tracks.
 fn narrowest(tracks: usize) -> Arch {
     #[cfg(target_arch = "x86_64")]
-    if let Some(avx2) = pulp::x86::V3::try_new().filter(|_| tracks <= WIDEST / 2) {
+    if let Some(avx2) = pulp::x86::V3::try_new().filter(|_| tracks <= LANES / 2) {
         return Arch::V3(avx2);
     }
     let _ = tracks;
@@ -200,7 +197,7 @@ fn filter<S: Simd, const N: usize>(
 }
 
 /// The smoother's state on its way back.
-struct Hindsight<V> {
+struct Smoother<V> {
     /// The filter's last state.
     end: Aligned<V>,
     r: Aligned<V>,
@@ -211,15 +208,15 @@ struct Hindsight<V> {
 #[inline(always)]
 fn smooth<S: Simd, const N: usize>(
     simd: S,
-    hindsight: &mut Hindsight<S::f64s>,
+    smoother: &mut Smoother<S::f64s>,
     state: &mut Filter<S::f64s>,
     block: &Interleaved<S::f64s>,
     wanted: &[bool],
 ) {
     let n = if N == 0 { state.size } else { N };
-    let end = &hindsight.end[..n];
-    let r = &mut hindsight.r[..n];
-    let r_sum = &mut hindsight.r_sum[..n];
+    let end = &smoother.end[..n];
+    let r = &mut smoother.r[..n];
+    let r_sum = &mut smoother.r_sum[..n];
     let offsets = &block.offsets[..n];
     let values = &block.values[..];
     let noise = &state.noise[..n * n];
@@ -246,9 +243,9 @@ fn smooth<S: Simd, const N: usize>(
                 kept[i] = smoothed;
             }
         }
-        let surprise = simd.add_f64s(halves[0], halves[1]);
+        let smoothing_error = simd.add_f64s(halves[0], halves[1]);
         for i in 0..n {
-            r[i] = simd.mul_add_e_f64s(values[offsets[i] + t], surprise, r[i]);
+            r[i] = simd.mul_add_e_f64s(values[offsets[i] + t], smoothing_error, r[i]);
             r_sum[i] = simd.add_f64s(r_sum[i], r[i]);
         }
     }
@@ -267,7 +264,7 @@ impl<const N: usize> WithSimd for Kernel<'_, N> {
         let tracks = self.tracks;
         let mut block = Interleaved::<S::f64s>::new(tracks);
         let mut state = Filter::<S::f64s>::new(tracks);
-        let mut hindsight = Hindsight {
+        let mut smoother = Smoother {
             end: state.theta.clone(),
             r: Aligned::zeros(state.size),
             r_sum: Aligned::zeros(state.size),
@@ -303,9 +300,9 @@ impl<const N: usize> WithSimd for Kernel<'_, N> {
                         .iter()
                         .for_each(|row| wanted[row - span.start] = true);
                 }
-                smooth::<S, N>(simd, &mut hindsight, &mut state, &block, &wanted[..steps]);
+                smooth::<S, N>(simd, &mut smoother, &mut state, &block, &wanted[..steps]);
             } else {
-                hindsight.end.copy_from_slice(&state.theta);
+                smoother.end.copy_from_slice(&state.theta);
                 keep_innovations(&state, tracks, first, &mut passes);
             }
             if keep != Keep::Nothing {

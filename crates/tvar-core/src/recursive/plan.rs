@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use ndarray::Array2;
-
-use super::state_space::{self, Dynamics, FILTER, LookAhead, Pass, Track, pieces, rows_within};
+use super::estimate::Estimate;
+use super::settings::{Adaptation, Kalman, Memory, Smoothing};
+use super::state_space::{Dynamics, FILTER, LANES, LookAhead, Pass, Track, pieces, rows_within};
 use super::tuning::{Scale, Tuner, pilot_memory};
-use super::{Estimate, Method, Settings, scalar};
+use super::{kernels, scalar};
 use crate::error::{Error, Result};
 use crate::evolution::{Evolution, pick};
 use crate::regressors::Regressors;
@@ -36,14 +36,14 @@ impl<'a> Plan<'a> {
     pub fn new(
         mut regressors: Regressors<'a>,
         fs: f64,
-        settings: &Settings,
+        settings: &Kalman,
         rows: &'a [usize],
     ) -> Result<Self> {
         let excerpts = order::excerpts(regressors.output, fs);
         let power = local_power(regressors.output, fs);
         let mut evolution = Evolution::at_samples(fs, Vec::new(), rows);
         evolution.power = pick(&power, rows);
-        let textbook = settings.state_noise.is_some() && settings.observation_noise.is_some();
+        let textbook = settings.is_textbook();
         if !regressors.residuals.is_empty() && !textbook {
             regressors.residuals = long_ar_innovations(&regressors, fs, &power, &excerpts)?;
         }
@@ -79,33 +79,7 @@ impl<'a> Plan<'a> {
         }
         drop(power);
 
-        let p = regressors.width();
-        let (dynamics, memory) = if let Some(noise) = settings.state_noise {
-            let smooth_trend = settings.smooth_trend.then_some(1.0);
-            (
-                Dynamics {
-                    noise: Array2::eye(p) * noise,
-                    prior_mean: vec![0.0; p],
-                    prior_covariance: Array2::eye(p),
-                    smooth_trend,
-                },
-                None,
-            )
-        } else {
-            let scale = Scale::new(&regressors, &weights, &excerpts)?;
-            let tuner = Tuner {
-                regressors: &regressors,
-                weights: &weights,
-                excerpts: &excerpts,
-                scale: &scale,
-                fs,
-            };
-            let shape = tuner.shape();
-            let memory = settings.memory.unwrap_or_else(|| {
-                tuner.memory(&shape, settings.smooth_trend, settings.longest_memory)
-            });
-            (scale.dynamics(&shape, memory * fs, settings.smooth_trend), Some(memory))
-        };
+        let (dynamics, memory) = dynamics(&regressors, &weights, &excerpts, fs, settings)?;
         if textbook && !regressors.residuals.is_empty() {
             feed_back_innovations(&mut regressors, &weights, &dynamics);
         }
@@ -123,14 +97,14 @@ impl<'a> Plan<'a> {
         self.estimate.memory.map(|seconds| seconds * self.estimate.evolution.fs)
     }
 
-    fn look_ahead(&self, settings: &Settings) -> LookAhead {
-        let seconds = settings.lag.or(self.estimate.memory).unwrap_or(1.0);
-        match settings.method {
-            Method::Smoother => LookAhead::All,
-            Method::FixedLag => {
+    fn look_ahead(&self, settings: &Kalman) -> LookAhead {
+        match settings.smoothing {
+            Smoothing::None => FILTER,
+            Smoothing::FixedLag(lag) => {
+                let seconds = lag.or(self.estimate.memory).unwrap_or(1.0);
                 LookAhead::Samples((seconds * self.estimate.evolution.fs).round() as usize)
             }
-            _ => FILTER,
+            Smoothing::FixedInterval => LookAhead::All,
         }
     }
 
@@ -139,56 +113,79 @@ impl<'a> Plan<'a> {
         cover(&self.regressors, &self.weights, &self.dynamics, self.memory_in_samples(), self.rows)
     }
 
-    fn finish(self, whole: Whole) -> Result<Estimate> {
+    fn finish(self, joined: Joined) -> Result<Estimate> {
         let Self { regressors, weights, mut estimate, rows, .. } = self;
         // A breakdown spreads forward through the filter and backward through the smoother.
-        let mut ends = whole
+        let mut ends = joined
             .states
             .iter()
             .take(regressors.width())
-            .chain(whole.states.iter().rev().take(regressors.width()));
+            .chain(joined.states.iter().rev().take(regressors.width()));
         if !ends.all(|value| value.is_finite()) {
             return Err(Error::Numerical(
                 "the Kalman filter lost precision; lower the order or the sampling rate".into(),
             ));
         }
         // A smoother's leverage is half of a filter's, because it draws on twice the data.
-        estimate.parameters_per_sample = 0.5 * (1.0 - crate::stats::mean(&whole.noise_shares));
-        estimate.innovations = whole.innovations;
+        estimate.parameters_per_sample = 0.5 * (1.0 - crate::stats::mean(&joined.noise_shares));
+        estimate.innovations = joined.innovations;
         blank_unobserved(&mut estimate.innovations, &weights);
         let as_array = |values| linalg::from_rows(rows.len(), regressors.width(), values);
         estimate.evolution.deviations =
-            Some(whole.deviations).filter(|sd| !sd.is_empty()).map(as_array);
-        estimate.evolution.coefficients = as_array(whole.states);
+            Some(joined.deviations).filter(|sd| !sd.is_empty()).map(as_array);
+        estimate.evolution.coefficients = as_array(joined.states);
         estimate.evolution.terms = regressors.terms;
         Ok(estimate)
     }
 }
 
+/// How the coefficients move, and the memory in seconds unless the state noise is given.
+fn dynamics(
+    regressors: &Regressors,
+    weights: &[f64],
+    excerpts: &[Range<usize>],
+    fs: f64,
+    settings: &Kalman,
+) -> Result<(Dynamics, Option<f64>)> {
+    let smooth_trend = settings.smooth_trend;
+    let memory = match settings.state_noise {
+        Adaptation::Parameter(noise) => {
+            return Ok((Dynamics::isotropic(regressors.width(), noise, smooth_trend), None));
+        }
+        Adaptation::Memory(memory) => memory,
+    };
+    let scale = Scale::new(regressors, weights, excerpts)?;
+    let tuner = Tuner { regressors, weights, excerpts, scale: &scale, fs };
+    let shape = tuner.shape();
+    let seconds = match memory {
+        Memory::Given(seconds) => seconds,
+        Memory::Chosen { longest } => tuner.memory(&shape, smooth_trend, longest),
+    };
+    Ok((scale.dynamics(&shape, seconds * fs, smooth_trend), Some(seconds)))
+}
+
 /// Makes the final run of every plan. Short signals share vector lanes; a long one fills them with
 /// its own pieces, a few at a time.
-pub(super) fn execute(plans: Vec<Result<Plan>>, settings: &Settings) -> Vec<Result<Estimate>> {
-    let mut wholes = vec![Whole::default(); plans.len()];
+pub(super) fn execute(plans: Vec<Result<Plan>>, settings: &Kalman) -> Vec<Result<Estimate>> {
+    let mut joined = vec![Joined::default(); plans.len()];
     let mut queue = Vec::new();
     for (index, plan) in plans.iter().enumerate() {
         let Ok(plan) = plan else { continue };
-        wholes[index].rows = plan.rows.len();
+        joined[index].rows = plan.rows.len();
         let look_ahead = plan.look_ahead(settings);
         queue.extend(
             plan.tracks().into_iter().map(|(kept, track)| (index, look_ahead, kept, track)),
         );
     }
-    for alike in
-        queue.chunk_by(|a, b| a.1 == b.1).flat_map(|alike| alike.chunks(super::lanes::WIDEST))
-    {
+    for alike in queue.chunk_by(|a, b| a.1 == b.1).flat_map(|alike| alike.chunks(LANES)) {
         let tracks: Vec<Track> = alike.iter().map(|entry| entry.3.clone()).collect();
         for ((index, _, kept, track), pass) in
-            alike.iter().zip(state_space::run(&tracks, alike[0].1, settings.uncertainty))
+            alike.iter().zip(kernels::run(&tracks, alike[0].1, settings.uncertainty))
         {
-            wholes[*index].append(pass, kept, track);
+            joined[*index].append(pass, kept, track);
         }
     }
-    plans.into_iter().zip(wholes).map(|(plan, whole)| plan?.finish(whole)).collect()
+    plans.into_iter().zip(joined).map(|(plan, joined)| plan?.finish(joined)).collect()
 }
 
 fn cover<'a>(
@@ -208,9 +205,9 @@ fn cover<'a>(
         .collect()
 }
 
-/// The final run's result for a whole signal.
+/// The final run's pieces of one signal, joined.
 #[derive(Clone, Default)]
-struct Whole {
+struct Joined {
     /// How many states there will be.
     rows: usize,
     states: Vec<f64>,
@@ -220,7 +217,7 @@ struct Whole {
     noise_shares: Vec<f64>,
 }
 
-impl Whole {
+impl Joined {
     /// Adds the kept part of a piece.
     fn append(&mut self, piece: Pass, kept: &Range<usize>, track: &Track) {
         let len = track.regressors.len();
@@ -278,11 +275,9 @@ fn pilot(
     let dynamics = scale.dynamics(&scale.inverse, memory, false);
 
     let mut innovations = Vec::with_capacity(regressors.len());
-    for group in
-        cover(regressors, &weights, &dynamics, Some(memory / 2.0), &[]).chunks(super::lanes::WIDEST)
-    {
+    for group in cover(regressors, &weights, &dynamics, Some(memory / 2.0), &[]).chunks(LANES) {
         let tracks: Vec<Track> = group.iter().map(|(_, track)| track.clone()).collect();
-        for ((kept, track), pass) in group.iter().zip(state_space::run(&tracks, FILTER, false)) {
+        for ((kept, track), pass) in group.iter().zip(kernels::run(&tracks, FILTER, false)) {
             let within = kept.start - track.span.start..kept.end - track.span.start;
             let pairs = pass.innovations[within.clone()].iter().zip(&pass.noise_shares[within]);
             innovations.extend(pairs.map(|(&v, &share)| keep(v, share)));

@@ -94,13 +94,14 @@ impl<'a> Filter<'a> {
     }
 }
 
-/// What later samples say about the state: r, and N if standard deviations are wanted.
-struct Hindsight {
+/// The smoothing cumulant r, which is what later samples say about the state, and its variance N if
+/// standard deviations are wanted.
+struct Cumulants {
     r: Vec<f64>,
     n: Vec<f64>,
 }
 
-impl Hindsight {
+impl Cumulants {
     fn new(size: usize, uncertainty: bool) -> Self {
         Self { r: vec![0.0; size], n: vec![0.0; if uncertainty { size * size } else { 0 }] }
     }
@@ -109,8 +110,8 @@ impl Hindsight {
     fn absorb(&mut self, step: &Step) {
         let size = self.r.len();
         let phi = &step.regressor;
-        let surprise = step.innovation * step.precision - short_dot(&step.gain, &self.r);
-        add_scaled(&mut self.r, surprise, phi);
+        let smoothing_error = step.innovation * step.precision - short_dot(&step.gain, &self.r);
+        add_scaled(&mut self.r, smoothing_error, phi);
         if !self.n.is_empty() {
             let along: Vec<f64> =
                 self.n.chunks(size).map(|row| short_dot(row, &step.gain)).collect();
@@ -165,7 +166,7 @@ pub(super) fn run(track: &Track, look_ahead: LookAhead, uncertainty: bool) -> Pa
         filter.predict();
     }
 
-    let mut hindsight = Hindsight::new(size, uncertainty);
+    let mut cumulants = Cumulants::new(size, uncertainty);
     let mut row = track.rows.len();
     for (start, mut filter) in checkpoints.into_iter().rev() {
         let block = start..(start + BLOCK).min(track.span.end);
@@ -189,15 +190,15 @@ pub(super) fn run(track: &Track, look_ahead: LookAhead, uncertainty: bool) -> Pa
             row -= 1;
             let later = t + 1 - start;
             if let LookAhead::Samples(lag) = look_ahead {
-                hindsight = Hindsight::new(size, uncertainty);
-                steps[later..].iter().take(lag).rev().for_each(|step| hindsight.absorb(step));
+                cumulants = Cumulants::new(size, uncertainty);
+                steps[later..].iter().take(lag).rev().for_each(|step| cumulants.absorb(step));
             } else {
-                steps.drain(later..).rev().for_each(|step| hindsight.absorb(&step));
+                steps.drain(later..).rev().for_each(|step| cumulants.absorb(&step));
             }
-            hindsight.correct(filtered, row, &mut pass);
+            cumulants.correct(filtered, row, &mut pass);
         }
         if look_ahead == LookAhead::All {
-            steps.iter().rev().for_each(|step| hindsight.absorb(step));
+            steps.iter().rev().for_each(|step| cumulants.absorb(step));
         }
     }
     pass

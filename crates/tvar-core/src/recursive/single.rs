@@ -206,11 +206,11 @@ fn smooth<S: Simd, const W: usize>(simd: S, track: &Track) -> Pass {
                 .0
                 .first_chunk()
                 .expect("padded at the end");
-            let surprise = pass.innovations[offset + k]
+            let smoothing_error = pass.innovations[offset + k]
                 * track.weights[first + k]
                 * pass.noise_shares[offset + k]
                 - dot(simd, gain, &r);
-            r = plus(simd, r, surprise, &block[k]);
+            r = plus(simd, r, smoothing_error, &block[k]);
             theta = match uniform_noise {
                 Some(variance) => plus(simd, theta, -variance, &r),
                 None => plus(simd, theta, -1.0, &times(simd, &noise, &r)),

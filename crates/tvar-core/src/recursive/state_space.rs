@@ -1,11 +1,13 @@
-//! What the Kalman kernels share: their input, their output, and the choice between them.
+//! What the Kalman kernels share: their input and their output.
 
 use std::ops::Range;
 
 use ndarray::Array2;
 
-use super::{lanes, scalar, single};
 use crate::regressors::Regressors;
+
+/// Tracks that run side by side: the lanes of the widest supported vector.
+pub(super) const LANES: usize = 8;
 
 /// How the coefficients move, and what is known of them at the first sample.
 #[derive(Debug, Clone)]
@@ -16,6 +18,18 @@ pub(super) struct Dynamics {
     pub prior_covariance: Array2<f64>,
     /// With a smooth trend, the slopes' prior covariance relative to the coefficients'.
     pub smooth_trend: Option<f64>,
+}
+
+impl Dynamics {
+    /// The textbook model of `size` coefficients: steps of covariance `noise`·I, and the prior N(0, I).
+    pub fn isotropic(size: usize, noise: f64, smooth_trend: bool) -> Self {
+        Self {
+            noise: Array2::eye(size) * noise,
+            prior_mean: vec![0.0; size],
+            prior_covariance: Array2::eye(size),
+            smooth_trend: smooth_trend.then_some(1.0),
+        }
+    }
 }
 
 /// One run of the filter over part of a signal.
@@ -67,37 +81,13 @@ impl Pass {
     }
 }
 
-/// Runs every track with the fastest kernel that can do what is asked.
-pub(super) fn run(tracks: &[Track], look_ahead: LookAhead, uncertainty: bool) -> Vec<Pass> {
-    let random_walk = tracks.iter().all(|track| track.dynamics.smooth_trend.is_none());
-    // The choice rests on each track alone, so that a result never depends on what runs beside it.
-    let is_dense = |track: &Track| {
-        track.rows.len() == track.regressors.len() && track.regressors.width() <= single::LARGEST
-    };
-    if random_walk && !uncertainty && look_ahead == LookAhead::All && tracks.iter().any(is_dense) {
-        let sparse: Vec<Track> = tracks.iter().filter(|track| !is_dense(track)).cloned().collect();
-        let mut sparse = lanes::run(&sparse, true).into_iter();
-        tracks
-            .iter()
-            .map(|track| {
-                if is_dense(track) { single::run(track) } else { sparse.next().unwrap_or_default() }
-            })
-            .collect()
-    } else if random_walk && !uncertainty && (look_ahead == FILTER || look_ahead == LookAhead::All)
-    {
-        lanes::run(tracks, look_ahead == LookAhead::All)
-    } else {
-        tracks.iter().map(|track| scalar::run(track, look_ahead, uncertainty)).collect()
-    }
-}
-
 /// Cuts a long signal into `(kept, filtered)` spans that fill the vector lanes. Each piece is
 /// filtered from `overlap` samples before it to as many after, by when the filter has forgotten
 /// where it began. The cuts depend on nothing but the two lengths.
 pub(super) fn pieces(len: usize, overlap: Option<usize>) -> Vec<(Range<usize>, Range<usize>)> {
     let overlap = overlap.unwrap_or(len).min(len);
     let most = if len <= 32_768 { 1 } else { (len / (3 * overlap).max(4096)).max(1) };
-    let wanted = len.div_ceil((8 * overlap).max(32_768)).next_multiple_of(lanes::WIDEST);
+    let wanted = len.div_ceil((8 * overlap).max(32_768)).next_multiple_of(LANES);
     let count = most.min(wanted.max(1));
     (0..count)
         .map(|k| {

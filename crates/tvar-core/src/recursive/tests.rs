@@ -65,9 +65,9 @@ fn dense_posterior(track: &Track, seen: usize) -> (Array1<f64>, Array1<f64>) {
     let (gain, _) =
         linalg::least_squares((spread.dot(&h.t()) + noise).view(), spread.view()).unwrap();
     let mean = Array1::from_elem(len * p, 0.1);
-    let surprise = Array1::from(track.regressors.output[..seen].to_vec()) - h.dot(&mean);
+    let innovations = Array1::from(track.regressors.output[..seen].to_vec()) - h.dot(&mean);
     (
-        mean + surprise.dot(&gain),
+        mean + innovations.dot(&gain),
         (&prior.diag() - (&spread * &gain).sum_axis(Axis(0))).mapv(f64::sqrt),
     )
 }

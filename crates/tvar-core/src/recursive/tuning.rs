@@ -9,17 +9,42 @@ use std::ops::Range;
 
 use ndarray::{Array1, Array2, s};
 
-use super::state_space::{self, Dynamics, FILTER, LookAhead, Pass, Track};
+use super::kernels;
+use super::state_space::{Dynamics, FILTER, LANES, LookAhead, Pass, Track};
 use crate::error::{Result, require_samples};
 use crate::linalg;
 use crate::regressors::Regressors;
 use crate::stats::{argmax, three_digits, vertex};
 
-/// The share of C that follows the pilot run. The rest keeps every direction able to move.
+/// The share of C that follows the pilot run. The rest keeps every direction able to move. It is this
+/// project's own choice: the source papers take Q = q·I, which is less accurate on `alpha-blocks`.
 const TILT: f64 = 0.8;
-/// The prior's covariance in units of G⁻¹: it weighs as much as two samples.
+/// The prior's covariance in units of G⁻¹, which is that of one sample: it weighs as much as two.
 const PRIOR_SPREAD: f64 = 0.5;
-const CANDIDATES: usize = 8;
+/// Memories that one scan rates: one for each vector lane, so a scan costs one filter run.
+const CANDIDATES: usize = LANES;
+/// The least share of the signal's power that counts as unexplained. An exact fit would give a
+/// precision that is only rounding error.
+const LEAST_RESIDUAL: f64 = 1e-10;
+/// The pilot's memory in seconds: the time over which EEG is conventionally taken as stationary.
+const PILOT_SECONDS: f64 = 1.0;
+/// A short signal holds at least this many pilot memories, or the pilot would see no movement.
+const PILOT_MEMORIES_PER_SIGNAL: f64 = 16.0;
+/// The pilot's least memory in samples, which leaves a variance a relative error of √(2/32) = 25%.
+const PILOT_SAMPLES: f64 = 32.0;
+/// The pilot's least samples per coefficient. Estimation then adds about a quarter to its errors.
+const PILOT_SAMPLES_PER_COEFFICIENT: f64 = 4.0;
+/// The pilot's states are read this many times per memory; closer ones are nearly the same.
+const READINGS_PER_MEMORY: usize = 4;
+/// The shortest memory in samples. It is also never below one sample per coefficient, where the
+/// model would be undetermined.
+const SHORTEST_MEMORY: f64 = 4.0;
+/// The longest memory is a minute, two sleep-scoring epochs, beyond which a model counts as constant.
+const LONGEST_SECONDS: f64 = 60.0;
+/// At a low rate it may still reach this many samples, the length of the shortest excerpt.
+const LONGEST_SAMPLES: f64 = 2048.0;
+/// Noise shares that are multiplied before one logarithm is taken; few enough not to underflow.
+const SHARES_PER_LOGARITHM: usize = 16;
 
 /// A stationary fit that sets the scale of everything else.
 pub(super) struct Scale {
@@ -50,7 +75,8 @@ impl Scale {
         let inverse = linalg::ridged_inverse(gram.view());
         let cross = moments.slice(s![p, ..p]);
         let coefficients: Array1<f64> = inverse.dot(&cross);
-        let residual = (moments[[p, p]] - coefficients.dot(&cross)).max(1e-10 * moments[[p, p]]);
+        let residual =
+            (moments[[p, p]] - coefficients.dot(&cross)).max(LEAST_RESIDUAL * moments[[p, p]]);
         Ok(Self { gram, inverse, coefficients: coefficients.to_vec(), residual })
     }
 
@@ -67,7 +93,10 @@ impl Scale {
 
 /// A memory in samples that suits a first look: a second, within what the signal and model allow.
 pub(super) fn pilot_memory(regressors: &Regressors, fs: f64) -> f64 {
-    fs.min(regressors.len() as f64 / 16.0).max(32.0).max(4.0 * regressors.width() as f64)
+    (PILOT_SECONDS * fs)
+        .min(regressors.len() as f64 / PILOT_MEMORIES_PER_SIGNAL)
+        .max(PILOT_SAMPLES)
+        .max(PILOT_SAMPLES_PER_COEFFICIENT * regressors.width() as f64)
 }
 
 /// The data on which choices are made.
@@ -103,7 +132,7 @@ impl Tuner<'_> {
         let rows: Vec<Vec<usize>> = self
             .excerpts
             .iter()
-            .map(|span| span.clone().step_by(memory as usize / 4).collect())
+            .map(|span| span.clone().step_by(memory as usize / READINGS_PER_MEMORY).collect())
             .collect();
         let tracks: Vec<Track> = self
             .excerpts
@@ -112,9 +141,11 @@ impl Tuner<'_> {
             .map(|(span, rows)| self.track(&dynamics, span, rows))
             .collect();
         let mut movement = Array2::<f64>::zeros((p, p));
-        for pass in state_space::run(&tracks, LookAhead::All, false) {
-            // Rows are a quarter of a memory apart; compare those a whole memory apart.
-            for (early, late) in pass.states.chunks(p).zip(pass.states.chunks(p).skip(4)) {
+        for pass in kernels::run(&tracks, LookAhead::All, false) {
+            // Compare the states that are a whole memory apart.
+            for (early, late) in
+                pass.states.chunks(p).zip(pass.states.chunks(p).skip(READINGS_PER_MEMORY))
+            {
                 for ((i, j), value) in movement.indexed_iter_mut() {
                     *value += (late[i] - early[i]) * (late[j] - early[j]);
                 }
@@ -139,8 +170,7 @@ impl Tuner<'_> {
             for span in self.excerpts.iter().step_by(2) {
                 let tracks: Vec<Track> =
                     candidates.iter().map(|dynamics| self.track(dynamics, span, &[])).collect();
-                for (total, pass) in totals.iter_mut().zip(state_space::run(&tracks, FILTER, false))
-                {
+                for (total, pass) in totals.iter_mut().zip(kernels::run(&tracks, FILTER, false)) {
                     total.add(&pass, &self.weights[span.clone()]);
                 }
             }
@@ -165,7 +195,7 @@ impl Likelihood {
         }
         self.log_shares += pass
             .noise_shares
-            .chunks(16)
+            .chunks(SHARES_PER_LOGARITHM)
             .map(|shares| shares.iter().product::<f64>().ln())
             .sum::<f64>();
     }
@@ -183,10 +213,10 @@ pub(super) fn best_memory(
     longest: Option<f64>,
     score: impl Fn(&[f64]) -> Vec<f64>,
 ) -> f64 {
-    let shortest = (regressors.width() as f64).max(4.0);
+    let shortest = (regressors.width() as f64).max(SHORTEST_MEMORY);
     let reach = excerpts.first().map_or(0, Range::len) as f64;
     let longest = reach
-        .min((60.0 * fs).max(2048.0))
+        .min((LONGEST_SECONDS * fs).max(LONGEST_SAMPLES))
         .min(longest.map_or(f64::MAX, |seconds| seconds * fs))
         .max(shortest);
     let mut low = shortest.ln();
