@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use ndarray::Array2;
 
-use super::{Fit, Structured};
+use super::result::{Fit, Structured};
 use crate::error::{Error, Result};
 use crate::linalg;
 use crate::regressors::{Regressors, Series};

@@ -3,9 +3,8 @@
 
 use std::ops::Range;
 
-use serde::Serialize;
-
-use super::{Chosen, Fit, Structured};
+use super::problem;
+use super::result::{Chosen, Fit, HeldOut, Structured};
 use crate::error::{Result, require, require_at_most, require_positive, require_samples};
 use crate::recursive::{self, Method};
 use crate::regressors::{Regressors, Series, Structure};
@@ -37,22 +36,10 @@ impl Default for Cmss {
     }
 }
 
-/// How well the training windows' mean coefficients predict the last window, which selection never saw.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct HeldOut {
-    /// The root-mean-square error of the one-step prediction.
-    pub rmse: f64,
-    /// Its mean absolute error.
-    pub mae: f64,
-    /// The window's own root mean square, for comparison.
-    pub signal_rms: f64,
-}
-
 impl Cmss {
     /// Fits `series`, and gives the model at the increasing sample indices `rows`.
     pub fn fit(&self, series: Series, structure: &Structure, rows: &[usize]) -> Result<Fit> {
-        let candidates = super::regressors(series, structure, rows)?;
+        let candidates = problem::regressors(series, structure, rows)?;
         self.window.map_or(Ok(()), |seconds| require_positive("the window", seconds))?;
         let default = ((4.0 * series.fs) as usize).clamp(256, 2048).min(series.len() / 4);
         let len = self.window.map_or(default, |seconds| (seconds * series.fs).round() as usize);

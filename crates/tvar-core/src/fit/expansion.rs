@@ -9,8 +9,9 @@ use super::atoms::Atoms;
 use super::automatic::{Data, lowest_adequate};
 use super::basis::{Basis, Dictionary};
 use super::blocks::{BLOCK, Blend, Block, blocks};
+use super::problem;
+use super::result::{Chosen, Fit, Structured};
 use super::solvers::{self, Selection};
-use super::{Chosen, Fit, Structured};
 use crate::error::{Result, require, require_at_most, require_positive, require_samples};
 use crate::limits::{MAX_ATOMS, MAX_DENSE_ATOMS};
 use crate::regressors::{Regressors, Series, Structure};
@@ -51,7 +52,7 @@ pub struct Expansion {
 impl Expansion {
     /// Fits `series`, and gives the model at the increasing sample indices `rows`.
     pub fn fit(&self, series: Series, structure: &Structure, rows: &[usize]) -> Result<Fit> {
-        let mut regressors = super::regressors(series, structure, rows)?;
+        let mut regressors = problem::regressors(series, structure, rows)?;
         match self.solver {
             Solver::BlockLms(step) => {
                 require(step > 0.0 && step < 2.0, "the step size", step, "between 0 and 2")?

@@ -2,7 +2,8 @@
 
 use ndarray::{Array2, Axis, concatenate};
 
-use super::Fit;
+use super::problem;
+use super::result::Fit;
 use crate::error::{Error, Result, require, require_positive, require_samples};
 use crate::linalg::{self, small};
 use crate::regressors::{Series, Structure};
@@ -43,7 +44,7 @@ pub fn stationary(
     structure: &Structure,
     method: Stationary,
 ) -> Result<StationaryModel> {
-    let regressors = super::regressors(series, structure, &[])?;
+    let regressors = problem::regressors(series, structure, &[])?;
     let plain = series.input.is_none() && structure.degree == 1;
     require(
         plain || method == Stationary::LeastSquares,
@@ -94,7 +95,7 @@ impl Stationary {
         window: Option<f64>,
         rows: &[usize],
     ) -> Result<Fit> {
-        let regressors = super::regressors(series, structure, rows)?;
+        let regressors = problem::regressors(series, structure, rows)?;
         window.map_or(Ok(()), |seconds| require_positive("the window", seconds))?;
         let len = window
             .map_or(series.len(), |seconds| (seconds * series.fs).round() as usize)

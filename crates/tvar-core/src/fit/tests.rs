@@ -1,7 +1,9 @@
 use std::f64::consts::TAU;
 
 use super::*;
+use crate::regressors::{Series, Structure};
 use crate::simulate::Scenario;
+use crate::term::Term;
 use crate::testing::{all_rows, ar_process, assert_close, noise};
 
 fn with(solver: Solver, bases: &[&str]) -> Expansion {

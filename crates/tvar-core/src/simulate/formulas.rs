@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use super::path::{Driver, Path, drive};
 use super::random::{Random, normals, signs, uniform};
-use super::{Channel, Simulation, State};
+use super::simulation::{Channel, Simulation, State};
 use crate::error::Result;
 use crate::polynomial::from_pole_pairs;
 use crate::stats::sigmoid;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use statrs::function::gamma::digamma;
 
-use super::State;
+use super::simulation::State;
 use super::spec::{ChannelSpec, Class, Duration, FORMAT_VERSION, Model, Sequence, Smoothing, Spec};
 use crate::error::{Result, invalid, require};
 use crate::fit::{Stationary, stationary};

@@ -8,9 +8,9 @@ use rand_distr::{Exp1, Gamma, StandardNormal};
 
 use super::path::{Driver, Path, REPAIRED_RADIUS, drive};
 use super::random::{Random, normals, signs, stream, uniform};
+use super::simulation::{Channel, Simulation, State};
 use super::smoothing::Steps;
 use super::spec::{ChannelSpec, Duration, Exogenous, Model, Pole, Sequence, Spec, Transients};
-use super::{Channel, Simulation, State};
 use crate::error::{Result, invalid};
 use crate::evolution::Evolution;
 use crate::polynomial::{stabilise, variance_gain};

@@ -1,7 +1,9 @@
 //! The named test problems.
 
+use super::formulas;
 use super::random::{Random, stream};
-use super::{Simulation, Spec, formulas};
+use super::simulation::Simulation;
+use super::spec::Spec;
 use crate::error::{Result, invalid};
 
 /// A named test problem with known truth.

@@ -1,6 +1,6 @@
 //! The validation of a spec. An error names the field at fault.
 
-use super::{
+use super::format::{
     ChannelSpec, Duration, Exogenous, FORMAT_VERSION, Model, Sequence, Smoothing, Spec, Transients,
 };
 use crate::error::{Result, invalid, require, require_at_most, require_positive};

@@ -1,7 +1,5 @@
 //! The description of a simulation, as stored in JSON.
 
-mod check;
-
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
@@ -10,38 +8,38 @@ use crate::error::{Result, invalid};
 use crate::linalg::small;
 use crate::polynomial::multiply;
 
-pub(super) const FORMAT_VERSION: u32 = 1;
+pub(in crate::simulate) const FORMAT_VERSION: u32 = 1;
 
 /// Signals made of states that are drawn from classes. Read and write it with serde; the manual's
 /// page on simulation describes every field.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Spec {
-    pub(super) format_version: u32,
+    pub(in crate::simulate) format_version: u32,
     #[serde(default, skip_serializing_if = "String::is_empty")]
-    pub(super) description: String,
+    pub(in crate::simulate) description: String,
     /// The sampling rate in hertz.
     pub fs: f64,
     /// The length in seconds.
     pub duration: f64,
-    pub(super) classes: Vec<Class>,
+    pub(in crate::simulate) classes: Vec<Class>,
     #[serde(default)]
-    pub(super) sequence: Sequence,
+    pub(in crate::simulate) sequence: Sequence,
     #[serde(default)]
-    pub(super) smoothing: Smoothing,
-    pub(super) channels: Vec<ChannelSpec>,
+    pub(in crate::simulate) smoothing: Smoothing,
+    pub(in crate::simulate) channels: Vec<ChannelSpec>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Class {
+pub(in crate::simulate) struct Class {
     pub name: String,
     pub duration: Duration,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "snake_case")]
-pub(super) enum Duration {
+pub(in crate::simulate) enum Duration {
     Fixed(f64),
     Exponential { mean: f64 },
     Gamma { shape: f64, mean: f64 },
@@ -56,7 +54,7 @@ impl Duration {
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(super) enum Sequence {
+pub(in crate::simulate) enum Sequence {
     #[default]
     Alternating,
     Fixed(Vec<String>),
@@ -65,7 +63,7 @@ pub(super) enum Sequence {
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "snake_case")]
-pub(super) enum Smoothing {
+pub(in crate::simulate) enum Smoothing {
     None,
     Gaussian { functions_per_state: f64 },
     Sigmoid { rise: f64 },
@@ -80,7 +78,7 @@ impl Default for Smoothing {
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct ChannelSpec {
+pub(in crate::simulate) struct ChannelSpec {
     pub label: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub unit: Option<String>,
@@ -98,7 +96,7 @@ pub(super) struct ChannelSpec {
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "snake_case")]
-pub(super) enum Exogenous {
+pub(in crate::simulate) enum Exogenous {
     Binary,
     White,
     Sine { frequency: f64 },
@@ -106,7 +104,7 @@ pub(super) enum Exogenous {
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Transients {
+pub(in crate::simulate) struct Transients {
     pub rate: f64,
     pub amplitude: f64,
     pub duration: f64,
@@ -114,7 +112,7 @@ pub(super) struct Transients {
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Model {
+pub(in crate::simulate) struct Model {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub coefficients: Option<Vec<f64>>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -132,7 +130,7 @@ pub(super) struct Model {
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Pole {
+pub(in crate::simulate) struct Pole {
     pub frequency: f64,
     pub bandwidth: f64,
 }
@@ -172,11 +170,11 @@ impl Model {
 
 impl Spec {
     /// The number of samples.
-    pub(super) fn len(&self) -> usize {
+    pub(in crate::simulate) fn len(&self) -> usize {
         (self.duration * self.fs).round() as usize
     }
 
-    pub(super) fn class_index(&self, name: &str, field: &str) -> Result<usize> {
+    pub(in crate::simulate) fn class_index(&self, name: &str, field: &str) -> Result<usize> {
         self.classes.iter().position(|class| class.name == name).ok_or_else(|| {
             let names: Vec<&str> = self.classes.iter().map(|class| class.name.as_str()).collect();
             invalid(field, name, format!("one of the classes: {}", names.join(", ")))
