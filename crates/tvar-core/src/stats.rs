@@ -93,6 +93,22 @@ pub(crate) fn f_tail(value: f64, numerator: f64, denominator: f64) -> f64 {
     }
 }
 
+/// The size that Student's t exceeds, on either side, with the given probability.
+pub(crate) fn t_critical(probability: f64, freedom: f64) -> f64 {
+    if freedom.is_nan() || freedom <= 0.0 {
+        return f64::NAN;
+    }
+    // Bisection of the angle whose tangent is t.
+    let mut angle = 0.0;
+    for halvings in 1..=52 {
+        let trial = angle + std::f64::consts::FRAC_PI_2 * 0.5f64.powi(halvings);
+        if f_tail(trial.tan().powi(2), 1.0, freedom) >= probability {
+            angle = trial;
+        }
+    }
+    angle.tan()
+}
+
 /// A sigmoid that rises from 10% to 90% while `offset` goes from −`rise`/2 to `rise`/2.
 pub(crate) fn sigmoid(offset: f64, rise: f64) -> f64 {
     1.0 / (1.0 + (-offset / rise * 81f64.ln()).exp())
@@ -122,6 +138,13 @@ mod tests {
         assert_eq!(variance(&values), 1.25);
         assert_eq!(quantile(values, 0.25), 1.75);
         assert_eq!(argmin(values), Some(2));
+    }
+
+    #[test]
+    fn critical_t_is_that_of_the_tables() {
+        for (freedom, t) in [(1.0, 12.706205), (10.0, 2.228139), (1000.0, 1.962339)] {
+            assert!((t_critical(0.05, freedom) - t).abs() < 1e-6);
+        }
     }
 
     #[test]
