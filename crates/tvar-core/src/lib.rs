@@ -48,6 +48,7 @@ mod term;
 #[cfg(test)]
 mod testing;
 pub mod validation;
+pub mod welch;
 
 pub use error::{Error, Result};
 pub use evolution::Evolution;
