@@ -3,6 +3,8 @@
 use std::fmt::{self, Display};
 use std::io;
 
+use crate::remedies;
+
 /// A failure, by the exit status that it leads to.
 #[derive(Debug, Clone)]
 pub enum Error {
@@ -10,8 +12,8 @@ pub enum Error {
     Usage(String),
     /// Bad data or a failed run: status 1.
     Failed(String),
-    /// A computation's failure, which does not yet name its file: status 1.
-    Core(tvar_core::Error),
+    /// An analysis' failure, which may not name its file yet: status 1.
+    Analysis(tvar_analysis::Error),
     /// The reader of standard output has gone: status 0.
     ClosedPipe,
 }
@@ -23,17 +25,9 @@ impl Error {
     /// Says where a computation failed. Other errors already do.
     pub fn within(self, place: impl Display) -> Self {
         match self {
-            Self::Core(_) => Self::Failed(format!("{place}: {self}")),
+            Self::Analysis(error) => Self::Analysis(error.in_file(&place.to_string())),
             other => other,
         }
-    }
-
-    /// Whether the signal was constant or too short, which need not stop the rest of a run.
-    pub fn is_lack_of_signal(&self) -> bool {
-        matches!(
-            self,
-            Self::Core(tvar_core::Error::Constant | tvar_core::Error::TooFewSamples { .. })
-        )
     }
 
     /// Fails if any of the inputs did. Each has been reported already.
@@ -72,55 +66,31 @@ impl Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Usage(message) | Self::Failed(message) => f.write_str(message),
-            Self::Core(error) => write!(f, "{error}{}", remedy(error)),
+            Self::Analysis(error) => write!(f, "{error}{}", remedies::for_error(error)),
             Self::ClosedPipe => f.write_str("the output was closed"),
         }
     }
 }
 
-/// The flags that would help, which the library cannot name.
-fn remedy(error: &tvar_core::Error) -> &'static str {
-    use tvar_core::Error::{Constant, Invalid, TooFewSamples, TooLarge};
-    match error {
-        TooFewSamples { .. } => {
-            "; use a longer signal or window, or a smaller model (--order, --basis)"
+impl From<tvar_analysis::Error> for Error {
+    fn from(error: tvar_analysis::Error) -> Self {
+        if remedies::is_usage(&error) {
+            Self::Usage(Self::Analysis(error).to_string())
+        } else {
+            Self::Analysis(error)
         }
-        Constant => "; choose another channel with -c",
-        Invalid { name, .. }
-            if name.starts_with("the longest interval")
-                || name.starts_with("the number of labelled intervals") =>
-        {
-            "; choose the labels with --event, or lower --order"
-        }
-        TooLarge { what: "lags" | "coefficients" | "candidate terms", .. } => {
-            "; lower --order, --input-order or --degree"
-        }
-        TooLarge { what: "products of terms and basis functions", .. } => {
-            "; lower --order, --degree or the size of --basis"
-        }
-        TooLarge { what: "terms × samples in a block" | "samples in a block", .. } => {
-            "; shorten --segment, or lower --order"
-        }
-        TooLarge { what: "samples in a trial" | "coefficients × samples in a trial", .. } => {
-            "; lower the rate with --resample, or shorten --window"
-        }
-        TooLarge { what: "time points × frequencies", .. } => "; raise --step or --df",
-        TooLarge { what: "frequencies", .. } => "; raise --df",
-        TooLarge { what: "resampled samples", .. } => "; lower --resample",
-        TooLarge { what: "samples per resampled sample", .. } => "; raise --resample or --fmax",
-        _ => "",
     }
 }
 
 impl From<tvar_core::Error> for Error {
     fn from(error: tvar_core::Error) -> Self {
-        Self::Core(error)
+        Self::Analysis(error.into())
     }
 }
 
 impl From<tvar_io::Error> for Error {
     fn from(error: tvar_io::Error) -> Self {
-        Self::Failed(error.to_string())
+        Self::Analysis(error.into())
     }
 }
 

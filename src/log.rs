@@ -2,12 +2,14 @@
 
 use std::fmt::Display;
 use std::io::Write;
-use std::path::Path;
-use std::sync::LazyLock;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock};
 
 use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
 pub use tvar_analysis::text::{list, printable};
+use tvar_analysis::{Journal, Level, Listener, Progress, Warning};
+
+use crate::remedies;
 
 static QUIET: AtomicBool = AtomicBool::new(false);
 /// Draws only on a terminal.
@@ -63,15 +65,22 @@ pub fn progress(total: usize, what: &'static str) -> ProgressBar {
     )
 }
 
-/// Reports what was odd about the file `name`.
-pub fn warn_of(name: &str, warnings: &[String]) {
-    warnings.iter().for_each(|warning| warn(format!("{name}: {warning}")));
+/// Follows an analysis on standard error.
+struct Terminal;
+
+impl Listener for Terminal {
+    fn hear(&self, level: Level, file: &str, warning: &Warning) {
+        let message = format!("{file}: {warning}{}", remedies::for_warning(warning));
+        if level == Level::Note { note(message) } else { warn(message) }
+    }
+
+    fn follow(&self, total: usize, what: &'static str) -> Progress {
+        let bar = progress(total, what);
+        Box::new(move |steps| bar.inc(steps as u64))
+    }
 }
 
-/// Reads a file with `read`, and reports the warnings that it adds.
-pub fn reading<T>(path: &Path, read: impl FnOnce(&Path, &mut Vec<String>) -> T) -> T {
-    let mut warnings = Vec::new();
-    let contents = read(path, &mut warnings);
-    warn_of(&tvar_io::display_name(path), &warnings);
-    contents
+/// A new journal, whose progress and messages about whole files are shown at once.
+pub fn journal() -> Journal {
+    Journal::with_listener(Arc::new(Terminal))
 }

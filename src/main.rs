@@ -5,9 +5,7 @@ mod commands;
 mod error;
 mod log;
 mod output;
-mod parallel;
-mod pipeline;
-mod plot;
+mod remedies;
 
 use std::process::ExitCode;
 
@@ -48,7 +46,8 @@ fn main() -> ExitCode {
     keep_freed_memory();
     let cli = Cli::parse();
     log::set_quiet(cli.running.quiet);
-    match parallel::start(cli.running.jobs).and_then(|()| cli.command.run(cli.running.seed)) {
+    let started = tvar_analysis::parallel::start(cli.running.jobs).map_err(Error::from);
+    match started.and_then(|()| cli.command.run(cli.running.seed)) {
         Ok(()) | Err(Error::ClosedPipe) => ExitCode::SUCCESS,
         Err(error) => {
             log::error(&error);

@@ -78,7 +78,7 @@ pub struct FitArgs {
 impl FitArgs {
     /// Each flag's name, if it was given.
     pub fn given(&self) -> Vec<&'static str> {
-        super::given(&[
+        super::checks::given(&[
             ("--basis", !self.basis.is_empty()),
             ("--criterion", self.criterion.is_some()),
             ("--tolerance", self.tolerance.is_some()),

@@ -5,7 +5,7 @@ use serde::Serialize;
 use tvar_core::fit::Stationary;
 use tvar_core::recursive;
 
-use super::typed;
+use super::checks::typed;
 
 /// Every way to estimate a model or a spectrum. Each command offers some of them.
 #[derive(Debug, Clone, Copy, PartialEq, ValueEnum, Serialize)]

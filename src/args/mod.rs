@@ -1,7 +1,12 @@
 //! Groups of flags that commands share. Each flag is defined once, and serialises into the
 //! `parameters` of JSON output.
 
+mod checks;
+mod estimator;
+mod events;
+mod figure;
 mod fit;
+mod grid;
 mod method;
 mod model;
 mod output;
@@ -9,11 +14,15 @@ mod recording;
 mod transition;
 pub mod values;
 
-pub use fit::{BasisName, FitArgs, Tracker};
+pub use checks::{given, only, typed};
+pub use estimator::{fitted_model, recursive_model};
+pub use figure::FigureArgs;
+pub use fit::FitArgs;
+pub use grid::GridArgs;
 pub use method::Method;
 pub use model::{MemoryArgs, ModelArgs, OrderArg, RecursiveArgs};
 pub use output::{FormatName, OutputArgs, StepArg};
-pub use recording::{Detrend, EventArgs, InputArgs, PreprocessArgs, RecordingArgs, Robust};
+pub use recording::{InputArgs, RecordingArgs};
 pub use transition::TransitionArgs;
 
 /// Flags that every command takes.
@@ -29,27 +38,4 @@ pub struct Running {
     /// Print only errors on standard error
     #[arg(short, long, global = true)]
     pub quiet: bool,
-}
-
-/// Refuses flags that would have no effect, since a user who gave one expects it to.
-pub fn only(
-    given: &[&str],
-    used: &[&str],
-    with: impl std::fmt::Display,
-) -> crate::error::Result<()> {
-    let idle = given.iter().find(|flag| !used.contains(flag));
-    crate::error::usage(
-        idle.is_none(),
-        format!("{} has no effect with {with}; leave it out", idle.unwrap_or(&"")),
-    )
-}
-
-/// A choice as it is typed.
-pub fn typed(choice: &impl clap::ValueEnum) -> String {
-    choice.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
-}
-
-/// The names of the flags that were given.
-pub fn given(flags: &[(&'static str, bool)]) -> Vec<&'static str> {
-    flags.iter().filter_map(|&(name, given)| given.then_some(name)).collect()
 }

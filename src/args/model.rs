@@ -7,7 +7,6 @@ use tvar_core::limits::MAX_ORDER;
 use tvar_core::recursive::{Method, Settings};
 
 use super::values::{self, OrWord, given, or_word};
-use super::{RecordingArgs, Robust};
 use crate::error::{Result, usage};
 
 /// The number of lags.
@@ -43,7 +42,7 @@ pub struct ModelArgs {
 impl ModelArgs {
     /// Each flag's name, if it was given.
     pub fn given(&self) -> Vec<&'static str> {
-        super::given(&[
+        super::checks::given(&[
             ("--order", self.lags.order.value.is_some()),
             ("--ma-order", self.ma_order > 0),
             ("--input", self.input.is_some()),
@@ -87,7 +86,7 @@ pub struct MemoryArgs {
 impl MemoryArgs {
     /// Each flag's name, if it was given.
     pub fn given(&self) -> Vec<&'static str> {
-        super::given(&[
+        super::checks::given(&[
             ("--memory", self.memory.is_some()),
             ("--forgetting", self.forgetting.is_some()),
         ])
@@ -124,7 +123,7 @@ pub struct RecursiveArgs {
 impl RecursiveArgs {
     /// Each flag's name, if it was given.
     pub fn given(&self) -> Vec<&'static str> {
-        let own = super::given(&[
+        let own = super::checks::given(&[
             ("--state-noise", self.state_noise.is_some()),
             ("--obs-noise", self.obs_noise.is_some()),
             ("--state-model", self.state_model.is_some()),
@@ -148,13 +147,8 @@ impl RecursiveArgs {
         }
     }
 
-    /// Whether the flags ask for the textbook filter, which takes every sample as it is.
-    pub fn is_textbook(&self) -> bool {
-        self.state_noise.is_some() && self.obs_noise.is_some()
-    }
-
     /// The library's form of these flags.
-    pub fn settings(&self, method: Method, recording: &RecordingArgs) -> Result<Settings> {
+    pub fn settings(&self, method: Method) -> Result<Settings> {
         let mut settings = Settings::default();
         settings.method = method;
         settings.memory = given(self.forgets.memory);
@@ -165,13 +159,6 @@ impl RecursiveArgs {
         settings.lag = self.lag;
         settings.window = self.segment;
         settings.smooth_trend = self.state_model == Some(StateModel::Trend);
-        settings.robust = recording
-            .preprocess
-            .robust
-            .filter(|&robust| robust != Robust::Auto)
-            .map(|robust| robust == Robust::On);
-        // Around events the question is how the signal changes, so a fast model serves better.
-        settings.longest_memory = (!recording.events.event.is_empty()).then_some(1.0);
         let rival = match method {
             Method::Rls => self.forgets.forgetting.map(|_| "--forgetting"),
             Method::SlidingRls => self.segment.map(|_| "--segment"),

@@ -6,6 +6,7 @@ use clap::{Args, ValueEnum};
 use serde::Serialize;
 use tvar_io::table::Precision;
 
+use super::figure::FigureArgs;
 use super::values;
 
 /// A format of the main output.
@@ -57,9 +58,8 @@ pub struct OutputArgs {
     /// Significant digits [default: 6; 10 for parameters and simulations; full for export]
     #[arg(long, value_name = "DIGITS|full", value_parser = values::precision)]
     pub precision: Option<Precision>,
-    /// Also draw the result as PNG or SVG; with --out-dir, one picture per input
-    #[arg(long, value_name = "FILE", value_parser = values::picture)]
-    pub plot: Option<PathBuf>,
+    #[command(flatten)]
+    pub figure: FigureArgs,
 }
 
 /// How often a row is written.

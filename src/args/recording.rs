@@ -1,12 +1,14 @@
-//! Flags that say what to read, how to prepare it, and which events to cut around.
+//! Flags that say what to read, and how to prepare it.
 
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use serde::Serialize;
+use tvar_analysis::{Input, Preprocessing};
 use tvar_io::ReadOptions;
 
-use super::values::{self, OrWord, Span, or_word};
+use super::events::EventArgs;
+use super::values::{self, OrWord, or_word};
 
 /// Which files, and which parts of them.
 #[derive(Debug, Clone, Args, Serialize)]
@@ -101,28 +103,25 @@ pub struct PreprocessArgs {
     pub robust: Option<Robust>,
 }
 
-/// Which epochs to analyse.
-#[derive(Debug, Clone, Default, Args, Serialize)]
-#[command(next_help_heading = "Events")]
-pub struct EventArgs {
-    /// Cut an epoch around each event with one of these labels or trigger codes
-    #[arg(long, value_name = "LABELS", value_delimiter = ',', allow_hyphen_values = true)]
-    pub event: Vec<String>,
-    /// Take events from a BIDS TSV, a CSV or an EDF+ file instead of the recording
-    #[arg(long, value_name = "FILE")]
-    pub events: Option<PathBuf>,
-    /// Each epoch's extent in seconds from its event [default: -2,4]
-    #[arg(long, value_name = "A,B", value_parser = values::span, allow_hyphen_values = true)]
-    pub window: Option<Span>,
-    /// Drop epochs whose peak-to-peak amplitude exceeds this, in the signal's unit
-    #[arg(long, value_name = "AMPLITUDE", value_parser = values::positive)]
-    pub reject: Option<f64>,
-}
-
-impl EventArgs {
-    /// The window, given or default.
-    pub fn window(&self) -> Span {
-        self.window.unwrap_or(Span(-2.0, 4.0))
+impl PreprocessArgs {
+    /// The library's form of these flags.
+    pub fn preprocessing(&self) -> Preprocessing {
+        let mut preprocessing = Preprocessing::default();
+        preprocessing.resample = values::choice(self.resample);
+        preprocessing.highpass = values::choice(self.highpass);
+        preprocessing.notch.clone_from(&self.notch);
+        preprocessing.reference.clone_from(&self.reference);
+        preprocessing.detrend = self.detrend.map(|detrend| match detrend {
+            Detrend::Mean => tvar_analysis::Detrend::Mean,
+            Detrend::Linear => tvar_analysis::Detrend::Linear,
+            Detrend::None => tvar_analysis::Detrend::None,
+        });
+        preprocessing.robust = self.robust.map(|robust| match robust {
+            Robust::Auto => tvar_analysis::Robust::Auto,
+            Robust::On => tvar_analysis::Robust::On,
+            Robust::Off => tvar_analysis::Robust::Off,
+        });
+        preprocessing
     }
 }
 
@@ -141,10 +140,22 @@ pub struct RecordingArgs {
 }
 
 impl RecordingArgs {
+    /// The library's form of these flags.
+    pub fn to_input(&self) -> Input {
+        let mut input = Input::default();
+        input.read = self.input.read_options();
+        input.channels.clone_from(&self.input.channels);
+        input.start = self.input.start;
+        input.end = self.input.end;
+        input.preprocessing = self.preprocess.preprocessing();
+        input.epochs = self.events.epoching();
+        input
+    }
+
     /// The name of each given flag that selects or prepares signals.
     pub fn signal_flags(&self) -> Vec<&'static str> {
         let Self { input, preprocess, events } = self;
-        super::given(&[
+        super::checks::given(&[
             ("--channels", !input.channels.is_empty()),
             ("--fs", input.fs.is_some()),
             ("--start", input.start.is_some()),

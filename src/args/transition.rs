@@ -1,9 +1,9 @@
 //! Flags that describe a transition between two states.
 
-use std::ops::Range;
-
 use clap::Args;
 use serde::Serialize;
+use tvar_analysis::defaults::delay::RISE;
+use tvar_analysis::delay::Transition;
 
 use super::values::{self, OrWord, Span, or_word};
 use crate::error::{Result, usage};
@@ -13,7 +13,7 @@ use crate::error::{Result, usage};
 #[command(next_help_heading = "Transition")]
 pub struct TransitionArgs {
     /// Seconds in which a transition goes from 10% to 90%; `auto` estimates it from all trials
-    #[arg(long, value_name = "S|auto", default_value = "0.8", value_parser = or_word("auto", values::positive))]
+    #[arg(long, value_name = "S|auto", default_value_t = OrWord::value(RISE), value_parser = or_word("auto", values::positive))]
     pub rise: OrWord<f64>,
     /// Seconds from the event within which a transition is centred
     ///
@@ -31,22 +31,11 @@ impl TransitionArgs {
         )
     }
 
-    /// The search range in seconds from the start of a trial, which is `start` seconds from its event.
-    pub fn search_from(&self, start: f64) -> Option<Range<f64>> {
-        self.search.map(|Span(from, to)| from - start..to - start)
-    }
-
-    /// The rise as given, or as the trials suggest.
-    pub fn rise(
-        &self,
-        trials: &[&[f64]],
-        fs: f64,
-        order: usize,
-        search: Option<Range<f64>>,
-    ) -> Result<f64> {
-        Ok(self
-            .rise
-            .value
-            .map_or_else(|| tvar_core::event::estimate_rise(trials, fs, order, search), Ok)?)
+    /// The library's form of these flags.
+    pub fn transition(&self) -> Transition {
+        let mut transition = Transition::default();
+        transition.rise = self.rise.value;
+        transition.search = self.search;
+        transition
     }
 }

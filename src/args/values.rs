@@ -1,8 +1,10 @@
 //! Parsers of flag values.
 
-use std::path::PathBuf;
+use std::fmt::{self, Display};
 
 use serde::{Serialize, Serializer};
+use tvar_analysis::Choice;
+pub use tvar_analysis::{NamedBand, Span};
 use tvar_io::table::Precision;
 
 /// A value, or the reason it was rejected.
@@ -58,6 +60,22 @@ pub struct OrWord<T> {
     word: &'static str,
 }
 
+impl<T> OrWord<T> {
+    /// A value, as a flag's default.
+    pub fn value(value: T) -> Self {
+        Self { value: Some(value), word: "" }
+    }
+}
+
+impl<T: Display> Display for OrWord<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.value {
+            Some(value) => value.fmt(f),
+            None => f.write_str(self.word),
+        }
+    }
+}
+
 impl<T: Serialize> Serialize for OrWord<T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         match &self.value {
@@ -83,9 +101,10 @@ pub fn given<T>(flag: Option<OrWord<T>>) -> Option<T> {
     flag.and_then(|flag| flag.value)
 }
 
-/// Two rising numbers.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, serde::Deserialize)]
-pub struct Span(pub f64, pub f64);
+/// A step of preprocessing: left to the analysis, left out with the flag's word, or given.
+pub fn choice<T>(flag: Option<OrWord<T>>) -> Choice<T> {
+    flag.map_or(Choice::Automatic, |flag| flag.value.map_or(Choice::Off, Choice::Given))
+}
 
 /// `A,B`.
 pub fn span(text: &str) -> Parsed<Span> {
@@ -136,70 +155,7 @@ pub fn extension(path: &std::path::Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
-/// A path that ends in `.png` or `.svg`.
-pub fn picture(text: &str) -> Parsed<PathBuf> {
-    let path = PathBuf::from(text);
-    if matches!(extension(&path).as_str(), "png" | "svg") {
-        Ok(path)
-    } else {
-        Err("expected a name that ends in .png or .svg".into())
-    }
-}
-
-/// A named range of frequencies.
-#[derive(Debug, Clone, PartialEq, Serialize)]
-pub struct NamedBand {
-    /// What the tables call it.
-    pub name: String,
-    /// The lower edge in hertz.
-    pub low: f64,
-    /// The upper edge in hertz.
-    pub high: f64,
-    /// Whether the edges count from the individual alpha peak.
-    pub from_alpha_peak: bool,
-}
-
-impl NamedBand {
-    /// The band in hertz, given the individual alpha peak.
-    pub fn resolve(&self, alpha_peak: f64) -> tvar_core::spectrum::Band {
-        let origin = if self.from_alpha_peak { alpha_peak } else { 0.0 };
-        tvar_core::spectrum::Band { low: (origin + self.low).max(0.0), high: origin + self.high }
-    }
-}
-
-const BANDS: [(&str, &str); 8] = [
-    ("delta", "1-4"),
-    ("theta", "4-8"),
-    ("alpha", "8-13"),
-    ("mu", "8-13"),
-    ("sigma", "11-16"),
-    ("beta", "13-30"),
-    ("gamma", "30-45"),
-    ("iaf", "iaf-2..iaf+2"),
-];
-
 /// `alpha`, `9-12`, `mu=9-12` or `low=iaf-2..iaf`.
 pub fn band(text: &str) -> Parsed<NamedBand> {
-    let (name, range) = text.trim().split_once('=').unwrap_or((text.trim(), text.trim()));
-    let range = BANDS
-        .iter()
-        .find(|known| known.0.eq_ignore_ascii_case(range))
-        .map_or(range, |known| known.1);
-    let from_alpha_peak = range.starts_with("iaf");
-    let edge = |text: &str| match text.strip_prefix("iaf") {
-        Some("") => Some(0.0),
-        Some(offset) => number(offset).ok(),
-        None => non_negative(text).ok().filter(|_| !from_alpha_peak),
-    };
-    let edges = range
-        .split_once(if from_alpha_peak { ".." } else { "-" })
-        .and_then(|(low, high)| edge(low).zip(edge(high)));
-    let (low, high) =
-        edges.filter(|(low, high)| low < high && !name.is_empty()).ok_or_else(|| {
-            format!(
-                "expected a range such as mu=9-12 or low=iaf-2..iaf, or one of {}",
-                BANDS.map(|known| known.0).join(", ")
-            )
-        })?;
-    Ok(NamedBand { name: name.into(), low, high, from_alpha_peak })
+    text.parse::<NamedBand>().map_err(|error| error.to_string())
 }

@@ -1,15 +1,13 @@
 //! `tvar export`.
 
 use serde::Serialize;
+use tvar_analysis::{Source, export};
 use tvar_io::table::Precision;
+use tvar_plot::views;
 
 use crate::args::{FormatName, OutputArgs, RecordingArgs};
 use crate::error::{Result, usage};
 use crate::output::{Batch, Job, Layout, signals};
-use crate::pipeline::{Cut, Defaults, Loader, Timeline, Trace};
-
-/// Samples, over all channels, that are held at a time when nothing needs a whole signal.
-const SAMPLES_AT_ONCE: usize = 1 << 19;
 
 /// Write the selected, preprocessed signals as a table or as EDF+
 ///
@@ -30,59 +28,27 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let RecordingArgs { input, preprocess, events } = &args.recording;
     let mut batch = Batch::new("export", args, Layout::Signals, &args.output);
     batch.precision = Precision::Full;
     let as_edf = batch.format()? == FormatName::Edf;
     usage(
-        !as_edf || events.event.is_empty(),
+        !as_edf || args.recording.events.event.is_empty(),
         "EDF output holds a continuous recording; leave out --event, or write CSV",
     )?;
-    batch.run_recordings(&args.recording, |path, job| {
-        let loader = Loader::open(path, input, preprocess, Defaults::Untouched)?;
-        let timeline = Timeline::new(&loader, events, None, as_edf || job.figure.is_some())?;
-        if !(as_edf
-            || loader.changes_samples()
-            || job.figure.is_some()
-            || timeline.epochs.is_some())
-        {
-            return stream(&loader, job);
-        }
-        let mut stretches = loader.load_all(job)?;
-        for traces in &mut stretches {
-            for cut in timeline.shared_cuts(traces, job) {
-                signals::draw(job, traces, &cut, &timeline.events);
-                if !as_edf {
-                    signals::write_table(job, traces, &cut)?;
-                }
-            }
-        }
-        if as_edf { signals::write_edf(job, &stretches, &timeline.events) } else { Ok(()) }
+    batch.run_recordings(&args.recording, if as_edf { write_edf } else { write_table })
+}
+
+fn write_table(source: &Source, job: &mut Job) -> Result<()> {
+    export::run(source, |block| {
+        job.draw_all(|| views::signals::block(&block));
+        signals::write_table(job, &block.key, &block.signals)
     })
 }
 
-/// Copies samples to a table a piece at a time.
-fn stream(loader: &Loader, job: &mut Job) -> Result<()> {
-    let derivations = loader.readable(job)?;
-    let rates = derivations.iter().map(|derivation| {
-        Ok((derivation.label.as_str(), loader.recording.rate(derivation.channel)?))
-    });
-    let rates = rates.collect::<Result<Vec<_>>>()?;
-    loader.require_one_rate(rates.iter().copied())?;
-    let fs = rates[0].1;
-    let piece = SAMPLES_AT_ONCE / derivations.len();
-    for (stretch, span) in loader.spans() {
-        let (samples, start) = loader.samples_of(derivations[0].channel, stretch, &span)?;
-        for first in samples.clone().step_by(piece) {
-            let part = first..samples.end.min(first + piece);
-            let start = start + (first - samples.start) as f64 / fs;
-            let traces =
-                derivations.iter().zip(loader.read(&derivations, stretch, part.clone())?);
-            let traces: Vec<Trace> = traces
-                .map(|(derivation, values)| Trace::new(&derivation.label, "", fs, start, values))
-                .collect();
-            signals::write_table(job, &traces, &Cut::whole(start, part.len(), None))?;
-        }
+fn write_edf(source: &Source, job: &mut Job) -> Result<()> {
+    let (stretches, events) = export::whole(source)?;
+    for signal in stretches.iter().flatten() {
+        job.draw(|| views::signals::signal(&signal.label, signal, Some(&events)));
     }
-    Ok(())
+    signals::write_edf(job, &stretches, &events)
 }

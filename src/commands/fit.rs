@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
-use crate::args::{FitArgs, Method, ModelArgs, OutputArgs, RecordingArgs, RecursiveArgs, StepArg};
+use crate::args::{
+    FitArgs, Method, ModelArgs, OutputArgs, RecordingArgs, RecursiveArgs, StepArg, fitted_model,
+};
 use crate::error::Result;
 use crate::output::{Batch, Layout, models};
-use crate::pipeline::estimator::Estimator;
-use crate::pipeline::{Defaults, Loader, Timeline};
 
 /// Fit a basis-expansion, sparse, nonlinear or stationary model
 ///
@@ -51,20 +51,16 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let RecordingArgs { input, preprocess, events } = &args.recording;
-    let mut estimator =
-        Estimator::fitted(args.method, &args.model, &args.adaptation, &args.fit, &args.recording)?;
-    estimator.examine = true;
-    let events = estimator.event_args(events);
+    let events = &args.recording.events;
+    let settings = fitted_model(args.method, &args.model, &args.adaptation, &args.fit, events)?;
 
     let mut batch = Batch::new("fit", args, Layout::Parameters, &args.output);
     batch.report = args.report.as_deref();
     batch.also_reads.extend(args.fit.basis_file()?);
-    batch.set("window", events.window);
-    batch.run_recordings(&args.recording, |path, job| {
-        let loader = Loader::open(path, input, preprocess, Defaults::Samples)?
-            .with_input(args.model.input.as_deref())?;
-        let timeline = Timeline::new(&loader, &events, args.step.step, job.figure.is_some())?;
-        models::write(job, &loader, &timeline, &estimator)
+    batch.set("window", settings.window().or(events.window));
+    batch.run_recordings(&args.recording, |source, job| {
+        tvar_analysis::models::run(source, &settings, args.step.step, |channel| {
+            models::write(job, &channel)
+        })
     })
 }

@@ -71,11 +71,12 @@ pub fn run(args: &Args) -> Result<()> {
 
 fn open(path: &Path, input: &InputArgs) -> Result<(Recording, Vec<Annotation>)> {
     let recording = Recording::open(path, &input.read_options())?;
-    log::warn_of(&recording.name, &recording.warnings);
+    log::journal().warn_of(&recording);
     if let Some(Err(error)) = recording.channels.first().map(|_| recording.rate(0)) {
-        log::warn(error);
+        log::warn(Error::from(error));
     }
-    let markers = recording.markers().inspect_err(|error| log::warn(error)).unwrap_or_default();
+    let markers =
+        recording.markers().map_err(|error| log::warn(Error::from(error))).unwrap_or_default();
     Ok((recording, markers))
 }
 

@@ -5,20 +5,18 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 use serde::Serialize;
 use serde_json::json;
-use tvar_core::Evolution;
-use tvar_core::event::{LearnedBasis, LearningSet};
-use tvar_core::recursive::{self, Settings};
+use tvar_analysis::documents::BasisFile;
+use tvar_analysis::parameters::ParameterTable;
+use tvar_analysis::{Journal, Source, basis};
+use tvar_plot::views;
 
-use crate::args::values::{self, Span};
 use crate::args::{
     FormatName, MemoryArgs, OrderArg, OutputArgs, RecordingArgs, TransitionArgs, only, typed,
+    values,
 };
-use crate::error::{Error, Result, usage};
+use crate::error::{Result, usage};
 use crate::log;
-use crate::output::documents::BasisFile;
-use crate::output::{Batch, Job, Layout, gather_inputs, parameters, write_json};
-use crate::pipeline::{Defaults, Loader, Timeline, order_of};
-use crate::plot::{Layer, Panel, Stack, panels};
+use crate::output::{Batch, Job, Layout, gather_inputs, write_json};
 
 /// Where the learning set comes from.
 #[derive(Debug, Clone, Copy, PartialEq, ValueEnum, Serialize)]
@@ -78,13 +76,6 @@ pub struct Args {
     output: OutputArgs,
 }
 
-/// The epochs of all inputs.
-struct Trials {
-    samples: Vec<Vec<f64>>,
-    fs: f64,
-    order: usize,
-}
-
 pub fn run(args: &Args) -> Result<()> {
     let RecordingArgs { input, events, .. } = &args.recording;
     let mut batch =
@@ -97,224 +88,113 @@ pub fn run(args: &Args) -> Result<()> {
             input.paths.is_empty() && args.params.is_empty(),
             "--compare with two files takes no other input",
         )?;
-        let angles = angles(&BasisFile::read(first)?.basis, second)?;
-        return batch.run_once(first, |job| {
-            job.write_document(|out| {
-                write_json(out, &json!({ "format_version": 1, "principal_angles": angles }))
-            })
-        });
+        let angles = angles(&BasisFile::read(first)?, second)?;
+        let document =
+            json!({ "format_version": tvar_io::table::FORMAT_VERSION, "principal_angles": angles });
+        return batch.run_once(first, |job| job.write_document(|out| write_json(out, &document)));
     }
-    usage(
-        args.compare.len() < 2 && input.shard.is_none(),
-        "a basis is learned from all inputs, and compared with at most one file",
-    )?;
-    let method = args.method.unwrap_or(Method::Sigmoid);
-    let used: &[&str] = match method {
-        Method::Rls => &["--memory", "--forgetting"],
-        Method::Kalman => &["--memory"],
-        _ => &[],
-    };
-    only(&args.forgets.given(), used, format!("--method {}", typed(&method)))?;
+    let settings = args.settings()?;
     let paths = if args.params.is_empty() { gather_inputs(input)?.0 } else { args.params.clone() };
-    if args.params.is_empty() {
+    args.check_source()?;
+    batch.also_reads.extend(paths.iter().map(PathBuf::as_path));
+    batch.run_once(&paths[0], |job| {
+        let file = learn(args, &settings, &paths, &job.journal)?;
+        write(job, &file, args.compare.first())
+    })
+}
+
+impl Args {
+    fn settings(&self) -> Result<basis::Settings> {
         usage(
-            !events.event.is_empty(),
-            "a basis is learned from trials; name their events with --event",
+            self.compare.len() < 2 && self.recording.input.shard.is_none(),
+            "a basis is learned from all inputs, and compared with at most one file",
         )?;
-        args.transition.check(events.window())?;
-    } else {
+        let name = self.method.unwrap_or(Method::Sigmoid);
+        let (method, used): (_, &[&str]) = match name {
+            Method::Sigmoid => (basis::Method::Sigmoid, &[]),
+            Method::Rls => (basis::Method::Rls, &["--memory", "--forgetting"]),
+            Method::Kalman => (basis::Method::Kalman, &["--memory"]),
+            Method::Separate => (basis::Method::Separate, &[]),
+        };
+        only(&self.forgets.given(), used, format!("--method {}", typed(&name)))?;
+        let mut settings = basis::Settings::default();
+        settings.method = method;
+        settings.dimension = self.dimension;
+        settings.transition = self.transition.transition();
+        settings.order = self.lags.order.value;
+        settings.memory = values::given(self.forgets.memory);
+        settings.forgetting = self.forgets.forgetting;
+        Ok(settings)
+    }
+
+    /// Refuses flags that do not suit recordings, or tables.
+    fn check_source(&self) -> Result<()> {
+        let events = &self.recording.events;
+        if self.params.is_empty() {
+            usage(
+                !events.event.is_empty(),
+                "a basis is learned from trials; name their events with --event",
+            )?;
+            return self.transition.check(events.epoching().window());
+        }
         usage(
-            matches!(args.method, None | Some(Method::Separate)),
+            matches!(self.method, None | Some(Method::Separate)),
             "--params is its own learning set; leave out --method",
         )?;
         usage(
             events.event.is_empty() || events.events.is_some(),
             "a parameter table holds no events; give them with --events",
         )?;
-        only(&args.recording.signal_flags(), &[], "--params, whose models are already estimated")?;
+        only(&self.recording.signal_flags(), &[], "--params, whose models are already estimated")
     }
-    batch.also_reads.extend(paths.iter().map(PathBuf::as_path));
-
-    batch.run_once(&paths[0], |job| {
-        let (set, window, rise) = if args.params.is_empty() {
-            from_recordings(args, method, &paths, job)?
-        } else {
-            from_tables(args)?
-        };
-        let search = args.transition.search_from(window.0);
-        let basis = if method == Method::Separate {
-            set.separate_basis(rise, search, args.dimension)?
-        } else {
-            set.joint_basis(args.dimension)?
-        };
-        let decay = log::list(
-            basis
-                .eigenvalues
-                .iter()
-                .take(6)
-                .map(|value| format!("{:.2e}", value / basis.eigenvalues[0])),
-            6,
-        );
-        log::note(format!(
-            "{}: order {}, dimension {}, approximation error {:.2e}; relative eigenvalues {decay}",
-            job.name,
-            basis.order,
-            basis.vectors.len(),
-            basis.approximation_error
-        ));
-        draw(job, &basis, window);
-        let compared = args.compare.first().map(|other| angles(&basis, other)).transpose()?;
-        let source = if args.params.is_empty() || method == Method::Separate {
-            typed(&method)
-        } else {
-            "params".into()
-        };
-        let mut document = json!(BasisFile::new(source, window, basis));
-        if let Some(angles) = compared {
-            document["principal_angles"] = json!(angles);
-        }
-        job.write_document(|out| write_json(out, &document))
-    })
 }
 
-fn angles(basis: &LearnedBasis, other: &Path) -> Result<Vec<f64>> {
-    let angles = basis
-        .principal_angles(&BasisFile::read(other)?.basis)
-        .map_err(|error| Error::from(error).within(other.display()))?;
-    log::note(format!(
-        "principal angles to {}: {}",
-        other.display(),
-        log::list(angles.iter().map(|angle| format!("{angle:.1}°")), 12)
-    ));
-    Ok(angles)
-}
-
-fn gather_trials(args: &Args, paths: &[PathBuf], job: &mut Job) -> Result<Trials> {
-    let RecordingArgs { input, preprocess, events } = &args.recording;
-    let mut samples = Vec::new();
-    let mut rates = Vec::new();
-    let mut orders = Vec::new();
-    for path in paths {
-        let loader = Loader::open(path, input, preprocess, Defaults::Samples)?;
-        let timeline = Timeline::new(&loader, events, None, false)?;
-        let cut_out = |traces: &mut [crate::pipeline::Trace]| {
-            let trials: Vec<Vec<f64>> = timeline
-                .epochs_of(traces)?
-                .into_iter()
-                .map(|(k, cut)| traces[k].samples[cut.samples].to_vec())
-                .collect();
-            Ok((trials, order_of(traces)?))
-        };
-        loader.for_each_channel(job, cut_out, |_, trace, (trials, order)| {
-            samples.extend(trials);
-            rates.push((trace.label.clone(), trace.fs));
-            orders.push(order);
-            Ok(())
-        })?;
-        loader.require_one_rate(rates.iter().map(|(label, fs)| (label.as_str(), *fs)))?;
-    }
-    orders.sort_unstable();
-    Ok(Trials {
-        samples,
-        fs: rates[0].1,
-        order: args.lags.order.value.unwrap_or(orders[orders.len() / 2].min(8)),
-    })
-}
-
-/// The learning set, the trials' window, and the rise of the sigmoids.
-fn from_recordings(
+fn learn(
     args: &Args,
-    method: Method,
+    settings: &basis::Settings,
     paths: &[PathBuf],
-    job: &mut Job,
-) -> Result<(LearningSet, Span, f64)> {
-    let Trials { samples, fs, order } = gather_trials(args, paths, job)?;
-    let trials: Vec<&[f64]> = samples.iter().map(Vec::as_slice).collect();
-    let window = args.recording.events.window();
-    let search = args.transition.search_from(window.0);
-    let rise =
-        crate::parallel::install(|| args.transition.rise(&trials, fs, order, search.clone()))?;
-    let mut settings = Settings::default();
-    settings.method =
-        if method == Method::Rls { recursive::Method::Rls } else { recursive::Method::Smoother };
-    // One trial is too short to tune on. Half a second at 64 Hz is the thesis' forgetting factor of 0.97.
-    settings.memory =
-        values::given(args.forgets.memory).or(Some(0.5f64.max(5.0 * order as f64 / fs)));
-    settings.forgetting_factor = args.forgets.forgetting;
-    let set = match method {
-        Method::Rls | Method::Kalman => LearningSet::blind(&trials, fs, order, &settings)?,
-        Method::Sigmoid | Method::Separate => {
-            LearningSet::of_transitions(&trials, fs, order, rise, search)?
-        }
-    };
-    Ok((set, window, rise))
-}
-
-fn from_tables(args: &Args) -> Result<(LearningSet, Span, f64)> {
-    let events = &args.recording.events;
-    let mut members: Vec<Evolution> = Vec::new();
-    let marks = std::cell::OnceCell::new();
-    for path in &args.params {
-        for (key, evolution) in parameters::read(path)? {
-            let Some(file) = events
-                .events
-                .as_deref()
-                .filter(|_| key.epoch.is_none() && !events.event.is_empty())
-            else {
-                members.push(evolution);
-                continue;
-            };
-            let start = evolution.time[0];
-            let fs = evolution.fs;
-            let span = start..start + evolution.len() as f64 / fs;
-            let timeline = Timeline::of_events(
-                &tvar_io::display_name(path),
-                marks.get_or_init(|| crate::log::reading(file, tvar_io::read_events)).clone()?,
-                &[span],
-                events,
-                None,
-            )?;
-            members.extend(
-                timeline
-                    .cuts_of(start, fs, evolution.len())
-                    .iter()
-                    .map(|cut| evolution.select(&cut.rows)),
-            );
-        }
+    journal: &Journal,
+) -> tvar_analysis::Result<BasisFile> {
+    let input = args.recording.to_input();
+    if args.params.is_empty() {
+        let sources = paths.iter().map(|path| Source::open(path, input.clone(), journal.clone()));
+        return basis::of_recordings(sources, settings);
     }
-    let set = LearningSet::of_evolutions(&members)?;
-    let first = &members[0];
-    let tidy = |seconds: f64| (seconds * 1e9).round() / 1e9;
-    let own = Span(first.time[0], tidy(first.time[0] + first.len() as f64 / first.fs));
-    Ok((
-        set,
-        if events.event.is_empty() { own } else { events.window() },
-        args.transition.rise.value.unwrap_or(0.8),
-    ))
+    let tables = paths.iter().map(|path| ParameterTable::read(path, journal));
+    basis::of_tables(
+        tables.collect::<tvar_analysis::Result<_>>()?,
+        &input.epochs,
+        settings,
+        journal,
+    )
 }
 
-fn draw(job: &mut Job, basis: &LearnedBasis, window: Span) {
-    let time: Vec<f64> = (0..basis.samples).map(|t| window.0 + t as f64 / basis.fs).collect();
-    let vector = |(m, vector): (usize, &Vec<f64>)| {
-        let sections = vector.chunks(basis.samples).enumerate().map(|(k, section)| {
-            Layer::curve(&time, section.iter().copied(), k, &format!("a{}", k + 1))
-        });
-        Panel::new(format!("Vector {}", m + 1), 110.0, sections.collect())
-    };
-    job.draw(|| {
-        panels::over_time(
-            "Basis vectors",
-            basis.vectors.iter().take(5).enumerate().map(vector).collect(),
-            None,
-        )
-    });
-    let points: Vec<[f64; 2]> =
-        basis.eigenvalues.iter().zip(1..).map(|(&value, rank)| [f64::from(rank), value]).collect();
-    let decay = Panel::new(
-        "Eigenvalue",
-        170.0,
-        vec![Layer::Dots { points, colour: 0, label: String::new() }],
-    )
-    .logarithmic();
-    job.draw(|| Stack { title: "Eigenvalues".into(), x_label: "Rank".into(), panels: vec![decay] });
+fn write(job: &mut Job, file: &BasisFile, other: Option<&PathBuf>) -> Result<()> {
+    let basis = &file.basis;
+    let decay = basis
+        .eigenvalues
+        .iter()
+        .take(6)
+        .map(|value| format!("{:.2e}", value / basis.eigenvalues[0]));
+    log::note(format!(
+        "{}: order {}, dimension {}, approximation error {:.2e}; relative eigenvalues {}",
+        job.name,
+        basis.order,
+        basis.vectors.len(),
+        basis.approximation_error,
+        log::list(decay, 6)
+    ));
+    job.draw_all(|| [views::models::basis_vectors(file), views::models::basis_eigenvalues(file)]);
+    let mut document = json!(file);
+    if let Some(other) = other {
+        document["principal_angles"] = json!(angles(file, other)?);
+    }
+    job.write_document(|out| write_json(out, &document))
+}
+
+fn angles(file: &BasisFile, other: &Path) -> Result<Vec<f64>> {
+    let angles = file.angles_to(&BasisFile::read(other)?)?;
+    let degrees = log::list(angles.iter().map(|angle| format!("{angle:.1}°")), 12);
+    log::note(format!("principal angles to {}: {degrees}", other.display()));
+    Ok(angles)
 }

@@ -2,15 +2,13 @@
 
 use clap::ValueEnum;
 use serde::Serialize;
-use tvar_core::nonlinearity::{Null, Outcome, Settings, test};
+use tvar_core::nonlinearity::{Null, Settings};
+use tvar_plot::views;
 
 use crate::args::values::{self, OrWord, or_word};
 use crate::args::{OutputArgs, RecordingArgs};
 use crate::error::Result;
-use crate::output::parameters::Key;
-use crate::output::{Batch, Layout};
-use crate::pipeline::{Defaults, Loader, Timeline, Trace};
-use crate::plot::{INK, Layer, Panel, Stack};
+use crate::output::{Batch, Layout, key_columns};
 
 /// What the signal is compared with.
 #[derive(Debug, Clone, Copy, PartialEq, ValueEnum, Serialize)]
@@ -50,7 +48,6 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, seed: u64) -> Result<()> {
-    let RecordingArgs { input, preprocess, events } = &args.recording;
     let mut settings = Settings::default();
     settings.null = if args.method == Method::Tvar { Null::TimeVarying } else { Null::Iaaft };
     settings.surrogates = args.surrogates;
@@ -59,76 +56,13 @@ pub fn run(args: &Args, seed: u64) -> Result<()> {
 
     let mut batch = Batch::new("nonlinearity", args, Layout::Table, &args.output);
     batch.set("seed", seed);
-    batch.run_recordings(&args.recording, |path, job| {
-        let loader = Loader::open(path, input, preprocess, Defaults::Samples)?;
-        let timeline = Timeline::new(&loader, events, Some(f64::MAX.sqrt()), false)?;
-        loader.for_each_channel(
-            job,
-            |traces| analyse(traces, &timeline, &settings),
-            |job, trace, outcomes| {
-                for (epoch, outcome) in outcomes {
-                    let key = Key::new(&trace.label, epoch);
-                    job.draw(|| scatter(&key, &outcome));
-                    job.write_each(
-                        &key.columns(&["statistic", "p_value"]),
-                        &key.cells(job),
-                        &[outcome],
-                        |outcome, rows| {
-                            rows.number(outcome.statistic).number(outcome.p_value);
-                        },
-                    )?;
-                }
-                Ok(())
-            },
-        )
+    batch.run_recordings(&args.recording, |source, job| {
+        tvar_analysis::nonlinearity::run(source, &settings, |key, outcome| {
+            job.draw(|| views::models::nonlinearity(&key, &outcome));
+            let columns = key_columns(&key, &["statistic", "p_value"]);
+            job.write_each(&columns, &job.cells(&key), &[outcome], |outcome, rows| {
+                rows.number(outcome.statistic).number(outcome.p_value);
+            })
+        })
     })
-}
-
-/// Tests each epoch of a channel, or else its longest stretch.
-fn analyse(
-    traces: &mut [Trace],
-    timeline: &Timeline,
-    settings: &Settings,
-) -> Result<Vec<(Option<usize>, Outcome)>> {
-    let mut cuts = timeline.epochs_of(traces)?;
-    if timeline.epochs.is_none() {
-        cuts = cuts.into_iter().max_by_key(|(_, cut)| cut.samples.len()).into_iter().collect();
-    }
-    let total: usize = traces.iter().map(|trace| trace.samples.len()).sum();
-    cuts.into_iter().map(|(k, cut)| {
-        let outcome = test(traces[k].part(cut.samples.clone()), settings)?;
-        let from = traces[k].time(outcome.tested.start);
-        let to = traces[k].time(outcome.tested.end);
-        if cut.epoch.is_none() && 5 * outcome.tested.len() < 4 * total {
-            traces[0].notes.warn("only part of the signal is tested, to bound the cost or avoid gaps; choose it with --start and --end", format!("{from:.1} to {to:.1} s"));
-        }
-        traces[0].notes.chose("embedding", outcome.embedding);
-        Ok((cut.number(), outcome))
-    }).collect()
-}
-
-/// The surrogates' target variance against the signal's. A linear signal lies on the diagonal.
-fn scatter(key: &Key, outcome: &Outcome) -> Stack {
-    let layers = vec![
-        Layer::Line { points: vec![[0.0, 0.0], [1.0, 1.0]], colour: INK, label: "linear".into() },
-        Layer::Ribbon {
-            points: outcome
-                .scatter
-                .iter()
-                .map(|&[own, mean, sd]| [own, mean - 2.0 * sd, mean + 2.0 * sd])
-                .collect(),
-            colour: 0,
-        },
-        Layer::Dots {
-            points: outcome.scatter.iter().map(|&[own, mean, _]| [own, mean]).collect(),
-            colour: 0,
-            label: "mean ± 2 SD".into(),
-        },
-    ];
-    let panels = vec![Panel::new("Target variance of the surrogates", 440.0, layers)];
-    Stack {
-        title: format!("{key}: p = {:.3}", outcome.p_value),
-        x_label: "Target variance of the signal".into(),
-        panels,
-    }
 }

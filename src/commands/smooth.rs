@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
-use crate::args::{Method, ModelArgs, OutputArgs, RecordingArgs, RecursiveArgs, StepArg};
+use crate::args::{
+    Method, ModelArgs, OutputArgs, RecordingArgs, RecursiveArgs, StepArg, recursive_model,
+};
 use crate::error::{Result, usage};
 use crate::output::{Batch, Layout, models};
-use crate::pipeline::estimator::Estimator;
-use crate::pipeline::{Defaults, Loader, Timeline};
 
 /// Track a model's coefficients with a Kalman smoother or an adaptive filter
 ///
@@ -49,29 +49,18 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let RecordingArgs { input, preprocess, events } = &args.recording;
     let is_kalman = matches!(args.method, Method::Kalman | Method::Filter | Method::FixedLag);
     usage(
         is_kalman || !args.uncertainty,
         "--uncertainty needs --method kalman, filter or fixed-lag",
     )?;
-    let mut estimator = Estimator::recursive(
-        args.method,
-        &args.model,
-        &args.adaptation,
-        &args.recording,
-        args.uncertainty,
-    )?;
-    estimator.examine = true;
-    let defaults =
-        if args.adaptation.is_textbook() { Defaults::Textbook } else { Defaults::Samples };
+    let settings = recursive_model(args.method, &args.model, &args.adaptation, args.uncertainty)?;
 
     let mut batch = Batch::new("smooth", args, Layout::Parameters, &args.output);
     batch.report = args.report.as_deref();
-    batch.run_recordings(&args.recording, |path, job| {
-        let loader = Loader::open(path, input, preprocess, defaults)?
-            .with_input(args.model.input.as_deref())?;
-        let timeline = Timeline::new(&loader, events, args.step.step, job.figure.is_some())?;
-        models::write(job, &loader, &timeline, &estimator)
+    batch.run_recordings(&args.recording, |source, job| {
+        tvar_analysis::models::run(source, &settings, args.step.step, |channel| {
+            models::write(job, &channel)
+        })
     })
 }

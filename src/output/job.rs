@@ -4,13 +4,13 @@ use std::io::{self, Write};
 use std::ops::Range;
 
 use serde_json::Value;
+use tvar_analysis::{Journal, Key, parallel};
 use tvar_io::table::{Rows, Table};
+use tvar_plot::{Figure, Stack};
 
-use super::{Destination, Notes};
+use super::destination::Destination;
 use crate::args::FormatName;
 use crate::error::{Error, Result};
-use crate::parallel;
-use crate::plot::{Figure, Stack};
 
 /// Cells that one worker formats at a time.
 const CELLS_PER_CHUNK: usize = 100_000;
@@ -46,7 +46,8 @@ pub struct Job {
     pub figure: Option<Figure>,
     /// Entries of the `--report`, if one is wanted.
     pub(super) report: Option<Vec<Value>>,
-    pub(super) notes: Vec<(String, Notes)>,
+    /// What the analysis chose, and what it warns of.
+    pub journal: Journal,
     /// The cells that start every row: the file's name, when the table has several.
     pub(super) prefix: Rows,
     pub(super) sink: Sink,
@@ -61,23 +62,31 @@ pub(super) fn spool_failure(error: io::Error) -> Error {
     ))
 }
 
+/// A key's columns, followed by `others`.
+pub fn key_columns(key: &Key, others: &[&str]) -> Vec<String> {
+    let own = [key.file.as_ref().map(|_| "file"), Some("channel"), key.epoch.map(|_| "epoch")];
+    own.into_iter().flatten().chain(others.iter().copied()).map(String::from).collect()
+}
+
 impl Job {
-    /// Keeps what was chosen for `subject`, and what was wrong with it.
-    pub fn note(&mut self, subject: &str, notes: Notes) {
-        self.notes.push((subject.into(), notes));
-    }
-
-    /// Adds choices to those of every channel noted so far that does not have them yet.
-    pub fn note_all(&mut self, mut notes: Notes) {
-        self.notes.iter_mut().for_each(|(_, own)| own.adopt_choices(&notes));
-        self.note("all channels", notes.take_warnings());
-    }
-
     /// Adds a stack to the picture, if one is wanted.
     pub fn draw(&mut self, stack: impl FnOnce() -> Stack) {
+        self.draw_all(|| [stack()]);
+    }
+
+    /// Adds any number of stacks to the picture, if one is wanted.
+    pub fn draw_all<S: IntoIterator<Item = Stack>>(&mut self, stacks: impl FnOnce() -> S) {
         if let Some(figure) = &mut self.figure {
-            figure.add(stack());
+            stacks().into_iter().for_each(|stack| figure.add(stack));
         }
+    }
+
+    /// As [`draw`](Self::draw), for a stack whose making can fail.
+    pub fn try_draw(&mut self, stack: impl FnOnce() -> tvar_analysis::Result<Stack>) -> Result<()> {
+        if let Some(figure) = &mut self.figure {
+            figure.add(stack()?);
+        }
+        Ok(())
     }
 
     /// Adds an entry to the report, if one is wanted: the file, then the fields of both objects.
@@ -94,6 +103,16 @@ impl Job {
     /// The start of a row, to which the cells that repeat can be added.
     pub fn key(&self) -> Rows {
         self.prefix.clone()
+    }
+
+    /// The start of each row of a channel or an epoch, under the columns of [`key_columns`].
+    pub fn cells(&self, key: &Key) -> Rows {
+        let mut cells = self.key();
+        for text in key.file.iter().chain([&key.channel]) {
+            cells.text(text);
+        }
+        key.epoch.map(|epoch| cells.time(epoch as f64));
+        cells
     }
 
     /// Writes `count` units of `rows_each` rows. `fill` formats a range of units, on any thread.

@@ -2,21 +2,20 @@
 
 mod batch;
 mod destination;
-pub mod documents;
 mod inputs;
 mod job;
 mod json;
 pub mod models;
 mod notes;
 pub mod parameters;
+mod picture;
 pub mod signals;
 
 pub use batch::{Batch, Layout};
 pub use destination::{Destination, check_distinct};
 pub use inputs::gather_inputs;
-pub use job::Job;
-pub use json::{read_json, write_json};
-pub use notes::Notes;
+pub use job::{Job, key_columns};
+pub use json::write_json;
 
 /// Column names as a table takes them.
 pub fn columns(names: &[&str]) -> Vec<String> {

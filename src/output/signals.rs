@@ -1,58 +1,40 @@
-//! Signals side by side: as a wide table, as EDF+, and as a picture.
+//! Signals side by side: as a wide table or as EDF+.
 
+use tvar_analysis::{Key, Signal, export};
 use tvar_io::{Annotation, EdfSignal};
 
-use super::Job;
-use super::parameters::Key;
+use super::job::{Job, key_columns};
 use crate::error::Result;
 use crate::log;
-use crate::pipeline::{Cut, Trace};
-use crate::plot::panels;
 
-/// Adds rows of `time,<label>…` for a cut of traces that have one rate and length.
-pub fn write_table(job: &mut Job, traces: &[Trace], cut: &Cut) -> Result<()> {
-    let keys = cut.epoch.iter().map(|_| "epoch").chain(["time"]);
-    let columns: Vec<String> =
-        keys.chain(traces.iter().map(|trace| trace.label.as_str())).map(String::from).collect();
-    let mut key = job.key();
-    let fs = traces[0].fs;
-    cut.number().map(|number| key.time(number as f64));
-    job.write_each(&columns, &key, &cut.rows, |&row, rows| {
-        traces
-            .iter()
-            .fold(rows.time(cut.time(row, fs)), |rows, trace| rows.number(trace.samples[row]));
+/// Adds rows of `time,<label>…` for signals that have one rate and length.
+pub fn write_table(job: &mut Job, key: &Key, signals: &[Signal]) -> Result<()> {
+    let mut columns = key_columns(key, &["time"]);
+    columns.retain(|name| name != "channel");
+    columns.extend(signals.iter().map(|signal| signal.label.clone()));
+    let mut start = job.key();
+    key.epoch.map(|number| start.time(number as f64));
+    job.write(&columns, signals[0].samples.len(), 1, |range, rows| {
+        for row in range {
+            rows.cells(&start).time(signals[0].time(row));
+            signals.iter().fold(&mut *rows, |rows, signal| rows.number(signal.samples[row])).end();
+        }
+        Ok(())
     })
 }
 
-/// Writes the traces of each stretch as EDF+, with the events that fall within them.
-pub fn write_edf(job: &mut Job, stretches: &[Vec<Trace>], events: &[Annotation]) -> Result<()> {
+/// Writes the signals of each stretch as EDF+, with the events that fall within them.
+pub fn write_edf(job: &mut Job, stretches: &[Vec<Signal>], events: &[Annotation]) -> Result<()> {
     let first = &stretches[0][0];
     let last = &stretches[stretches.len() - 1][0];
-    let origin = first.start;
-    let end = last.time(last.samples.len());
-    let signals: Vec<EdfSignal> = stretches[0]
-        .iter()
-        .enumerate()
-        .map(|(k, trace)| EdfSignal {
-            label: &trace.label,
-            unit: &trace.unit,
-            stretches: stretches.iter().map(|traces| &traces[k].samples[..]).collect(),
-        })
-        .collect();
-    let starts: Vec<f64> = stretches.iter().map(|traces| traces[0].start - origin).collect();
-    let annotations: Vec<Annotation> = events
-        .iter()
-        .filter_map(|event| {
-            let onset = event.onset.max(origin);
-            let finish = (event.onset + event.duration.unwrap_or(0.0)).min(end);
-            let overlaps = onset < finish || (origin..=end).contains(&event.onset);
-            overlaps.then(|| Annotation {
-                onset: onset - origin,
-                duration: event.duration.map(|_| finish - onset),
-                text: event.text.clone(),
-            })
-        })
-        .collect();
+    let signals = stretches[0].iter().enumerate().map(|(k, signal)| EdfSignal {
+        label: &signal.label,
+        unit: &signal.unit,
+        stretches: stretches.iter().map(|signals| &signals[k].samples[..]).collect(),
+    });
+    let signals: Vec<EdfSignal> = signals.collect();
+    let starts: Vec<f64> = stretches.iter().map(|signals| signals[0].start - first.start).collect();
+    let annotations = export::events_within(events, first.start, last.time(last.samples.len()));
     let mut padding = 0;
     job.write_document(|out| {
         tvar_io::write_edf(out, &signals, first.fs, &starts, &annotations)
@@ -73,17 +55,4 @@ pub fn write_edf(job: &mut Job, stretches: &[Vec<Trace>], events: &[Annotation])
         ));
     }
     Ok(())
-}
-
-/// Draws a cut of each trace.
-pub fn draw(job: &mut Job, traces: &[Trace], cut: &Cut, events: &[Annotation]) {
-    for trace in traces {
-        job.draw(|| {
-            panels::for_key(
-                &Key::new(&trace.label, cut.number()),
-                vec![panels::signal(trace, cut)],
-                events,
-            )
-        });
-    }
 }

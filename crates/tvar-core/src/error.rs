@@ -2,6 +2,8 @@
 
 use std::fmt::Display;
 
+use crate::limits::Quantity;
+
 /// Why a computation was refused or failed.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -42,6 +44,14 @@ pub enum Error {
     Numerical(String),
 }
 
+impl Error {
+    /// The size that exceeds its limit, if a setting controls it.
+    pub fn quantity(&self) -> Option<Quantity> {
+        let Self::TooLarge { what, .. } = *self else { return None };
+        Quantity::ALL.into_iter().find(|&quantity| <&str>::from(quantity) == what)
+    }
+}
+
 /// The result of a computation.
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -67,8 +77,12 @@ pub(crate) fn require_samples(available: usize, needed: usize) -> Result<()> {
     if available >= needed { Ok(()) } else { Err(Error::TooFewSamples { available, needed }) }
 }
 
-pub(crate) fn require_at_most(what: &'static str, size: usize, limit: usize) -> Result<()> {
-    if size <= limit { Ok(()) } else { Err(Error::TooLarge { what, size, limit }) }
+pub(crate) fn require_at_most(
+    what: impl Into<&'static str>,
+    size: usize,
+    limit: usize,
+) -> Result<()> {
+    if size <= limit { Ok(()) } else { Err(Error::TooLarge { what: what.into(), size, limit }) }
 }
 
 /// Rejects row indices that are unsorted, repeated or past the end of a signal.

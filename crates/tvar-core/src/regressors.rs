@@ -5,7 +5,7 @@ use std::ops::Range;
 use ndarray::Array2;
 
 use crate::error::{Error, Result, require, require_at_most, require_positive, require_samples};
-use crate::limits::{MAX_ORDER, MAX_TERMS};
+use crate::limits::{MAX_ORDER, MAX_TERMS, Quantity};
 use crate::simd::has_nan;
 use crate::term::{Source, Term};
 
@@ -81,7 +81,7 @@ impl Structure {
 
     pub(crate) fn check(&self) -> Result<()> {
         let longest = self.ma_order.max(self.order.max(self.input_order).unwrap_or(0));
-        require_at_most("lags", longest, MAX_ORDER)?;
+        require_at_most(Quantity::Lags, longest, MAX_ORDER)?;
         require((1..=5).contains(&self.degree), "the degree", self.degree, "1 to 5")
     }
 
@@ -104,7 +104,7 @@ pub(crate) fn polynomial_terms(linear: &[Term], degree: usize) -> Result<Vec<Ter
         return Ok(linear.to_vec());
     }
     let count = (1..=degree).fold(1usize, |count, k| count.saturating_mul(linear.len() + k) / k);
-    require_at_most("candidate terms", count, MAX_TERMS)?;
+    require_at_most(Quantity::CandidateTerms, count, MAX_TERMS)?;
     let mut terms = vec![Term::product([])];
     // Each product remembers its last factor, so that every combination is made once.
     let mut level = vec![(Term::product([]), 0)];

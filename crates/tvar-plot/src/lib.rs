@@ -9,6 +9,7 @@ mod heat;
 mod layers;
 mod raster;
 mod svg;
+pub mod views;
 
 pub use error::{Error, Result};
 pub use figure::{Figure, MOST_STACKS};

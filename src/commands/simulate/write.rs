@@ -2,20 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
+use tvar_analysis::{Key, Signal, parallel, simulation};
 use tvar_core::simulate::Simulation;
 use tvar_io::Annotation;
+use tvar_plot::views;
 
-use super::{Args, Source};
+use super::flags::Args;
+use super::generator::Generator;
 use crate::args::{FormatName, OutputArgs, values};
 use crate::error::{Error, Result, usage};
-use crate::output::parameters::{self, Key};
-use crate::output::{Batch, Job, Layout, columns, signals};
-use crate::pipeline::{Cut, Timeline, Trace, rows_every};
-use crate::plot::panels;
-use crate::{log, parallel};
-
-/// Rows of the truth that are held at a time.
-const TRUTH_ROWS: usize = 1 << 17;
+use crate::log;
+use crate::output::{Batch, Job, Layout, columns, parameters, signals};
 
 /// A realisation, and what its labels end in when it stands among others.
 struct Realisation {
@@ -25,18 +22,13 @@ struct Realisation {
 
 impl Realisation {
     fn events(&self) -> Vec<Annotation> {
-        let states = self.simulation.states.iter();
-        states
-            .map(|state| Annotation {
-                onset: state.onset,
-                duration: Some(state.duration).filter(|&seconds| seconds > 0.0),
-                text: format!("{}{}", state.label, self.suffix),
-            })
-            .collect()
+        let mut events = simulation::events(&self.simulation);
+        events.iter_mut().for_each(|event| event.text += &self.suffix);
+        events
     }
 }
 
-pub fn run(args: &Args, source: &Source, seed: u64) -> Result<()> {
+pub fn run(args: &Args, generator: &Generator, seed: u64) -> Result<()> {
     let events = &args.recording.events;
     let shapes_truth = args.step.step.is_some() || !events.event.is_empty();
     usage(
@@ -46,7 +38,7 @@ pub fn run(args: &Args, source: &Source, seed: u64) -> Result<()> {
     let realise = |index: usize, suffix: String| -> Result<Realisation> {
         let name = tvar_io::display_name(args.name());
         let simulation =
-            source.realise(seed, index).map_err(|error| Error::from(error).within(&name))?;
+            generator.realise(seed, index).map_err(|error| Error::from(error).within(&name))?;
         if simulation.repaired > 0.0 {
             log::note(format!(
                 "{name}: smoothing made the model unstable for {:.3} s; its poles were reflected there, as the truth shows",
@@ -86,12 +78,10 @@ pub fn run(args: &Args, source: &Source, seed: u64) -> Result<()> {
                 ))
             })
         };
-        let output = OutputArgs {
-            output: Some(path(args.output.format.unwrap_or(FormatName::Csv).extension())),
-            out_dir: None,
-            plot: args.output.plot.as_deref().map(|plot| path(&values::extension(plot))),
-            ..args.output.clone()
-        };
+        let mut output = args.output.clone();
+        output.output = Some(path(output.format.unwrap_or(FormatName::Csv).extension()));
+        output.out_dir = None;
+        output.figure.plot = output.figure.plot.map(|plot| path(&values::extension(&plot)));
         write(
             args,
             &output,
@@ -108,7 +98,7 @@ fn write(
     args: &Args,
     output: &OutputArgs,
     [truth, states]: [Option<PathBuf>; 2],
-    mut all: Vec<Realisation>,
+    all: Vec<Realisation>,
     seed: u64,
 ) -> Result<()> {
     let side = |path: &Path, layout: Layout, fill: &dyn Fn(&mut Job) -> Result<()>| {
@@ -133,66 +123,46 @@ fn write(
         states
             .iter()
             .try_for_each(|path| side(path, Layout::Table, &|job| write_states(job, &all)))?;
-        let mut traces = Vec::new();
-        let mut events = Vec::new();
-        for one in &mut all {
-            let first = traces.len();
-            let own_events = one.events();
-            let Realisation { simulation, suffix } = one;
-            traces.extend(simulation.channels.drain(..).map(|channel| {
-                Trace::new(
-                    &format!("{}{suffix}", channel.label),
-                    &channel.unit,
-                    simulation.fs,
-                    0.0,
-                    channel.samples,
-                )
-            }));
-            draw(job, one, &traces[first..], &own_events);
-            events.extend(own_events);
-        }
-        match job.format {
-            FormatName::Edf => signals::write_edf(job, &[traces], &events),
-            _ => {
-                signals::write_table(job, &traces, &Cut::whole(0.0, traces[0].samples.len(), None))
-            }
-        }
+        write_signals(job, all)
     })
 }
 
-fn write_truth(job: &mut Job, one: &Realisation, args: &Args) -> Result<()> {
-    let Realisation { simulation, suffix } = one;
-    if simulation.models().next().is_none() {
-        return Err(Error::Failed(format!(
-            "{}: its signals have no true model; leave out --truth",
-            job.name
-        )));
-    }
-    let fs = simulation.fs;
-    let len = simulation.channels[0].samples.len();
-    let mut events = one.events();
-    events.iter_mut().for_each(|event| event.text.truncate(event.text.len() - suffix.len()));
-    let timeline = Timeline::of_events(
-        &job.name,
-        events,
-        std::slice::from_ref(&(0.0..len as f64 / fs)),
-        &args.recording.events,
-        args.step.step,
-    )?;
-    for (model, label) in simulation.models().enumerate() {
-        for cut in timeline.cuts_of(0.0, fs, len) {
-            for rows in cut.rows.chunks(TRUTH_ROWS) {
-                let mut truth = simulation.truth(model, rows);
-                truth.time = rows.iter().map(|&row| cut.time(row, fs)).collect();
-                parameters::write(
-                    job,
-                    &Key::new(&format!("{label}{suffix}"), cut.number()),
-                    &truth,
-                )?;
-            }
+fn write_signals(job: &mut Job, all: Vec<Realisation>) -> Result<()> {
+    let mut signals = Vec::new();
+    let mut events = Vec::new();
+    for mut one in all {
+        let own_events = one.events();
+        for channel in std::mem::take(&mut one.simulation.channels) {
+            let label = format!("{}{}", channel.label, one.suffix);
+            let signal =
+                Signal::new(&label, &channel.unit, one.simulation.fs, 0.0, channel.samples);
+            job.draw(|| {
+                views::signals::simulated(&signal, &one.simulation, &channel.label, &own_events)
+            });
+            signals.push(signal);
         }
+        events.extend(own_events);
     }
-    Ok(())
+    match job.format {
+        FormatName::Edf => signals::write_edf(job, &[signals], &events),
+        _ => signals::write_table(job, &Key::default(), &signals),
+    }
+}
+
+fn write_truth(job: &mut Job, one: &Realisation, args: &Args) -> Result<()> {
+    let epochs = args.recording.events.epoching();
+    let name = job.name.clone();
+    simulation::truth(
+        &name,
+        &one.simulation,
+        &epochs,
+        args.step.step,
+        &job.journal.clone(),
+        |mut key, truth| {
+            key.channel += &one.suffix;
+            parameters::write(job, &key, &truth)
+        },
+    )
 }
 
 fn write_states(job: &mut Job, all: &[Realisation]) -> Result<()> {
@@ -207,28 +177,4 @@ fn write_states(job: &mut Job, all: &[Realisation]) -> Result<()> {
             rows.number(state.representer.get(k).copied().unwrap_or(f64::NAN))
         });
     })
-}
-
-/// Each signal above its true parameters.
-fn draw(job: &mut Job, one: &Realisation, traces: &[Trace], events: &[Annotation]) {
-    for trace in traces {
-        job.draw(|| {
-            let len = trace.samples.len();
-            let model = one
-                .simulation
-                .models()
-                .position(|label| format!("{label}{}", one.suffix) == trace.label);
-            let truth = model.map(|model| {
-                one.simulation.truth(model, &rows_every(Some(len as f64 / 8000.0), 0.0, len))
-            });
-            let parameters =
-                truth.map_or_else(Vec::new, |truth| panels::parameters(&truth, &trace.unit));
-            panels::over_time(
-                &trace.label,
-                [vec![panels::signal(trace, &Cut::whole(0.0, len, Some(len as f64)))], parameters]
-                    .concat(),
-                Some(events),
-            )
-        });
-    }
 }

@@ -1,20 +1,19 @@
 //! Gathering the results of several inputs, and writing them as one table, picture and report.
 
-use std::path::Path;
-
 use serde_json::{Map, Value, json};
 use tvar_io::table::{FORMAT_VERSION, Table, column_union};
+use tvar_plot::Figure;
 
 use super::{Batch, Layout, Paths};
 use crate::error::{Error, Result};
 use crate::output::job::{Job, Sink, spool_failure};
-use crate::output::{Destination, parameters, write_json};
-use crate::plot::Figure;
+use crate::output::picture::Picture;
+use crate::output::{Destination, notes, parameters, write_json};
 
 /// The finished jobs of one table. Its files are opened first, so that a bad path fails at once.
 pub(super) struct Collected {
     pub table: Option<Destination>,
-    plot: Option<(Destination, bool)>,
+    plot: Option<Picture>,
     report: Option<Destination>,
     same_columns: bool,
     held: Option<Table>,
@@ -26,18 +25,16 @@ pub(super) struct Collected {
 
 impl Collected {
     pub fn open(batch: &Batch, paths: &Paths) -> Result<Self> {
-        let plot = |path: &Path| {
-            Ok::<_, Error>((
-                Destination::open(Some(path))?,
-                crate::args::values::extension(path) == "png",
-            ))
-        };
         Ok(Self {
             table: batch
                 .wants_table(paths)
                 .then(|| Destination::open(paths.table.as_deref()))
                 .transpose()?,
-            plot: paths.plot.as_deref().map(plot).transpose()?,
+            plot: paths
+                .plot
+                .as_deref()
+                .map(|path| Picture::open(path, &batch.output.figure))
+                .transpose()?,
             report: paths
                 .report
                 .as_deref()
@@ -69,12 +66,7 @@ impl Collected {
         }
         self.figure.append(job.figure.unwrap_or_default(), among_others.then_some(&job.name));
         self.entries.extend(job.report.unwrap_or_default());
-        self.chosen.extend(
-            job.notes
-                .iter()
-                .filter(|(_, notes)| notes.has_choices())
-                .map(|(subject, notes)| notes.to_json(&job.name, subject)),
-        );
+        self.chosen.extend(notes::choices(&job.name, &job.journal.entries()));
         self.inputs.push(job.name);
         Ok(())
     }
@@ -106,16 +98,7 @@ impl Collected {
     /// Writes everything, and only then lets it appear, the table last.
     pub fn finish(mut self, batch: &Batch) -> Result<()> {
         let about = self.about(batch);
-        if let Some((destination, png)) = &mut self.plot {
-            if self.figure.is_cut_short() {
-                crate::log::warn(format!(
-                    "the picture shows only the first {} channels or epochs; choose fewer with -c",
-                    tvar_plot::MOST_STACKS
-                ));
-            }
-            let picture = self.figure.render(*png)?;
-            destination.write(|out| out.write_all(&picture))?;
-        }
+        let plot = self.plot.map(|picture| picture.draw(&self.figure)).transpose()?;
         if let Some(destination) = &mut self.report {
             let mut report = Map::from_iter([("format_version".to_owned(), json!(FORMAT_VERSION))]);
             report
@@ -134,7 +117,7 @@ impl Collected {
                 .write(|mut out| held.write_to(&mut out, &style, &columns, |_| 0.0, about));
         }
         if matches!(written, Ok(()) | Err(Error::ClosedPipe)) {
-            [self.plot.map(|plot| plot.0), self.report, self.table]
+            [plot, self.report, self.table]
                 .into_iter()
                 .flatten()
                 .try_for_each(Destination::finish)?;

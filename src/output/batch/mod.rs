@@ -7,7 +7,9 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 use serde_json::{Map, Value, json};
+use tvar_analysis::{Source, parallel};
 use tvar_io::table::{Format, Precision, Rows, Table};
+use tvar_plot::Figure;
 
 use self::collected::Collected;
 use super::destination::{as_file, check_distinct};
@@ -15,8 +17,7 @@ use super::job::{Job, Sink};
 use super::{inputs, notes};
 use crate::args::{FormatName, InputArgs, OutputArgs, RecordingArgs, typed};
 use crate::error::{Error, Result, usage};
-use crate::plot::Figure;
-use crate::{log, parallel};
+use crate::log;
 
 /// What a command's main output is.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -138,7 +139,7 @@ impl<'a> Batch<'a> {
     pub fn run_recordings(
         mut self,
         args: &'a RecordingArgs,
-        analyse: impl Fn(&Path, &mut Job) -> Result<()> + Sync,
+        analyse: impl Fn(&Source, &mut Job) -> Result<()> + Sync,
     ) -> Result<()> {
         let events = &args.events;
         usage(
@@ -146,10 +147,15 @@ impl<'a> Batch<'a> {
             "--window and --reject apply to epochs; name the events with --event",
         )?;
         if !events.event.is_empty() && self.parameters["window"].is_null() {
-            self.set("window", events.window());
+            self.set("window", events.epoching().window());
         }
         self.also_reads.extend(events.events.as_deref());
-        self.run_inputs(&args.input, analyse)
+        let input = args.to_input();
+        self.run_inputs(&args.input, |path, job| {
+            let mut input = input.clone();
+            input.for_figure = job.figure.is_some();
+            analyse(&Source::open(path, input, job.journal.clone())?, job)
+        })
     }
 
     /// Runs `analyse` on each input.
@@ -175,7 +181,8 @@ impl<'a> Batch<'a> {
     /// Each table's files, checked against the inputs. Creates the output folder.
     fn plan(&self, all: &[PathBuf]) -> Result<Vec<Paths>> {
         let format = self.format()?;
-        let OutputArgs { output, out_dir, plot, .. } = self.output;
+        let OutputArgs { output, out_dir, figure, .. } = self.output;
+        let plot = &figure.plot;
         usage(
             !self.output.skip_existing || output.is_some() || out_dir.is_some(),
             "--skip-existing needs -o or --out-dir",
@@ -306,7 +313,7 @@ impl<'a> Batch<'a> {
             format: self.format()?,
             figure,
             report,
-            notes: Vec::new(),
+            journal: log::journal(),
             has_side_files: !self.also_writes.is_empty(),
             prefix: self.style()?,
             sink,
@@ -354,7 +361,7 @@ fn attempt(
         }
     });
     if !matches!(outcome, Err(Error::ClosedPipe)) {
-        notes::report(&job.name, &job.notes);
+        notes::report(&job.name, &job.journal.entries());
     }
     outcome
 }

@@ -6,6 +6,7 @@ use std::ops::Range;
 use super::problem;
 use super::result::{Chosen, Fit, HeldOut, Structured};
 use crate::error::{Result, require, require_at_most, require_positive, require_samples};
+use crate::limits::Quantity;
 use crate::recursive::{self, Method};
 use crate::regressors::{Regressors, Series, Structure};
 use crate::selection::{Criterion, Dense, Search};
@@ -57,7 +58,7 @@ impl Cmss {
         let training: Vec<&Range<usize>> =
             windows.iter().step_by(windows.len().div_ceil(MOST_WINDOWS)).collect();
         require_at_most(
-            "terms × samples in a block",
+            Quantity::BlockCells,
             training.len() * len * candidates.width(),
             100_000_000,
         )?;

@@ -13,7 +13,7 @@ use super::problem;
 use super::result::{Chosen, Fit, Structured};
 use super::solvers::{self, Selection};
 use crate::error::{Result, require, require_at_most, require_positive, require_samples};
-use crate::limits::{MAX_ATOMS, MAX_DENSE_ATOMS};
+use crate::limits::{MAX_ATOMS, MAX_DENSE_ATOMS, Quantity};
 use crate::regressors::{Regressors, Series, Structure};
 use crate::selection::Criterion;
 
@@ -72,7 +72,7 @@ impl Expansion {
             .map_or(default_len, |seconds| (seconds * series.fs).round() as usize)
             .min(series.len());
         require_samples(len, 16)?;
-        require_at_most("samples in a block", len, 1 << 17)?;
+        require_at_most(Quantity::BlockSamples, len, 1 << 17)?;
         let default = if self.solver == Solver::Selection {
             Basis::MULTIRESOLUTION
         } else {
@@ -121,11 +121,11 @@ impl Expansion {
         let functions = dictionary.functions.len();
         if self.solver == Solver::Selection {
             require_at_most(
-                "products of terms and basis functions",
+                Quantity::BasisProducts,
                 terms * (functions + usize::from(dictionary.has_steps) * dictionary.len),
                 MAX_ATOMS,
             )?;
-            require_at_most("terms × samples in a block", terms * dictionary.len, 50_000_000)?;
+            require_at_most(Quantity::BlockCells, terms * dictionary.len, 50_000_000)?;
             let linear = regressors.terms.iter().all(|term| term.degree() == 1);
             return Ok(if linear { 5 * terms } else { 30 });
         }
@@ -135,16 +135,8 @@ impl Expansion {
             "one with steps",
             "a smaller one, unless terms are selected",
         )?;
-        require_at_most(
-            "products of terms and basis functions",
-            terms * functions,
-            MAX_DENSE_ATOMS,
-        )?;
-        require_at_most(
-            "terms × samples in a block",
-            terms * functions * dictionary.len,
-            50_000_000,
-        )?;
+        require_at_most(Quantity::BasisProducts, terms * functions, MAX_DENSE_ATOMS)?;
+        require_at_most(Quantity::BlockCells, terms * functions * dictionary.len, 50_000_000)?;
         Ok(if self.solver == Solver::LeastSquares { terms * functions + 1 } else { 5 * terms })
     }
 

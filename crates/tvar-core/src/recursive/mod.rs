@@ -27,7 +27,7 @@ pub use settings::{Method, Settings};
 use crate::error::{
     Result, require, require_at_most, require_positive, require_rows, require_samples,
 };
-use crate::limits::MAX_STATES;
+use crate::limits::{MAX_STATES, Quantity};
 use crate::order;
 use crate::regressors::{Regressors, Series, Structure};
 use plan::Plan;
@@ -84,7 +84,7 @@ fn run(
         require_positive("the sampling rate", fs)?;
         require_rows(rows, regressors.len())?;
         require(regressors.width() > 0, "the number of terms", 0, "at least 1")?;
-        require_at_most("coefficients", regressors.width(), MAX_STATES)?;
+        require_at_most(Quantity::Coefficients, regressors.width(), MAX_STATES)?;
         let needed = 2 * regressors.width() + regressors.max_lag();
         require_samples(
             regressors.output.iter().filter(|value| !value.is_nan()).take(needed).count(),

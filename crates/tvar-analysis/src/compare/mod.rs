@@ -1,0 +1,1 @@
+//! Permutation tests on result tables.

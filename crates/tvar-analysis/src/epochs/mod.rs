@@ -1,0 +1,11 @@
+//! Events, the epochs around them, and the samples at which results are wanted.
+
+mod cut;
+mod events;
+mod timeline;
+
+pub use cut::Epoch;
+pub(crate) use cut::{Cut, join, rows_every};
+pub(crate) use events::{events_of, select_events};
+pub use timeline::Marks;
+pub(crate) use timeline::Timeline;

@@ -1,0 +1,1 @@
+//! Causal results as samples arrive.

@@ -1,0 +1,42 @@
+//! Modelling every channel of a recording.
+
+use super::results::{ChannelModels, Model, Modelled, Models};
+use super::settings::Settings;
+use crate::epochs::Timeline;
+use crate::prepare::{Defaults, Loader, Trace};
+use crate::problems::{Error, Result};
+use crate::source::Source;
+
+/// Models the samples as given, less their mean, and hands each stretch of each channel to `emit`.
+/// There is a row every `step` seconds, or at every sample.
+pub fn run<E: From<Error>>(
+    source: &Source,
+    settings: &Settings,
+    step: Option<f64>,
+    mut emit: impl FnMut(ChannelModels) -> Result<(), E>,
+) -> Result<(), E> {
+    let settings = settings.suited_to(&source.input);
+    let defaults = if settings.is_textbook() { Defaults::Textbook } else { Defaults::Samples };
+    let loader = Loader::new(source, defaults)?.with_input(settings.input.as_deref())?;
+    let timeline = Timeline::new(&loader, settings.window(), step)?;
+    let finish = |trace: &Trace, Models { cuts, reports }| {
+        let model = |Modelled { cut, evolution, residuals }| Model {
+            key: cut.key(&trace.label),
+            evolution,
+            signal: (source.input.for_figure && !cut.samples.is_empty())
+                .then(|| (cut.signal(trace), residuals)),
+        };
+        ChannelModels {
+            channel: trace.label.clone(),
+            unit: trace.unit.clone(),
+            models: cuts.into_iter().map(model).collect(),
+            reports,
+            marks: timeline.marks(),
+        }
+    };
+    let analyse = |traces: &mut [Trace]| {
+        let outcomes = settings.estimate(traces, &timeline, true).into_iter().zip(&*traces);
+        outcomes.map(|(models, trace)| Ok(finish(trace, models?))).collect()
+    };
+    loader.for_each_group(analyse, |_, models| emit(models))
+}

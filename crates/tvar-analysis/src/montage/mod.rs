@@ -1,0 +1,1 @@
+//! Where electrodes lie on the scalp.

@@ -1,0 +1,48 @@
+//! A test for nonlinearity by delay vector variance against surrogates.
+
+use tvar_core::nonlinearity::{Outcome, Settings, test};
+
+use crate::epochs::Timeline;
+use crate::key::Key;
+use crate::prepare::{Defaults, Loader, Trace};
+use crate::problems::{Error, ModelWarning, Result};
+use crate::source::Source;
+
+/// Tests each epoch of each channel, or else its longest stretch, and hands the outcome to `emit`.
+pub fn run<E: From<Error>>(
+    source: &Source,
+    settings: &Settings,
+    mut emit: impl FnMut(Key, Outcome) -> Result<(), E>,
+) -> Result<(), E> {
+    let loader = Loader::new(source, Defaults::Samples)?;
+    // No rows are read, so one step may span everything.
+    let timeline = Timeline::new(&loader, None, Some(f64::MAX.sqrt()))?;
+    loader.for_each_channel(
+        |traces| channel(traces, &timeline, settings),
+        |_, outcomes| outcomes.into_iter().try_for_each(|(key, outcome)| emit(key, outcome)),
+    )
+}
+
+fn channel(
+    traces: &mut [Trace],
+    timeline: &Timeline,
+    settings: &Settings,
+) -> Result<Vec<(Key, Outcome)>> {
+    let mut cuts = timeline.epochs_of(traces)?;
+    if timeline.epochs.is_none() {
+        cuts = cuts.into_iter().max_by_key(|(_, cut)| cut.samples.len()).into_iter().collect();
+    }
+    let total: usize = traces.iter().map(|trace| trace.samples.len()).sum();
+    let mut outcomes = Vec::new();
+    for (k, cut) in cuts {
+        let outcome = test(traces[k].part(cut.samples.clone()), settings)?;
+        if cut.epoch.is_none() && 5 * outcome.tested.len() < 4 * total {
+            let from = traces[k].time(outcome.tested.start);
+            let to = traces[k].time(outcome.tested.end);
+            traces[0].notes.warn(ModelWarning::PartlyTested { from, to });
+        }
+        traces[0].notes.chose("embedding", outcome.embedding);
+        outcomes.push((cut.key(&traces[k].label), outcome));
+    }
+    Ok(outcomes)
+}

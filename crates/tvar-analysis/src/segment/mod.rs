@@ -1,0 +1,1 @@
+//! Where the spectrum changes, with no events given.

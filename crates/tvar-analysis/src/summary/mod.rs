@@ -1,0 +1,1 @@
+//! Mean spectra and band power of recordings, states and bins.

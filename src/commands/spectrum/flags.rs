@@ -1,0 +1,118 @@
+//! The flags of `tvar spectrum`.
+
+use std::path::PathBuf;
+
+use clap::ValueEnum;
+use serde::Serialize;
+
+use crate::args::values::{self, NamedBand, Span};
+use crate::args::{
+    FitArgs, GridArgs, Method, ModelArgs, OutputArgs, RecordingArgs, RecursiveArgs, StepArg,
+};
+
+/// Time-varying spectrum, band power or spectral components
+///
+/// High-passes at 0.5 Hz, decimates to the rate that --fmax needs, tracks a model with the Kalman
+/// smoother, and writes channel,time,freq,psd, one-sided in unit²/Hz. The order and the memory are
+/// chosen from the data.
+#[derive(Debug, clap::Args, Serialize)]
+#[command(after_help = "\
+Examples:
+  tvar spectrum demo.edf -c EEG --plot demo.png -o demo.csv
+  tvar spectrum demo.edf --bands alpha,beta,low=1-7 --step 0.25 -o bands.csv
+  tvar spectrum demo.edf --bands alpha --threshold 8
+  tvar spectrum demo.edf --event eyes_open --average --baseline -2,-0.5 --plot erds.png -o erds.csv
+  tvar smooth demo.edf | tvar spectrum --params - --components -o poles.csv")]
+pub struct Args {
+    /// The estimator [default: kalman; ols with --basis]
+    #[arg(long)]
+    pub method: Option<Method>,
+    /// Take the model from a parameter table instead of a recording; `-` is standard input
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["inputs", "from_list", "method"])]
+    pub params: Option<PathBuf>,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub grid: GridArgs,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub view: ViewArgs,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub recording: RecordingArgs,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub erds: ErdsArgs,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub model: ModelArgs,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub fit: FitArgs,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub adaptation: RecursiveArgs,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub step: StepArg,
+    #[command(flatten)]
+    #[serde(skip)]
+    pub output: OutputArgs,
+}
+
+/// What sets a spectrum's level.
+#[derive(Debug, Clone, Copy, PartialEq, ValueEnum, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum ScaleName {
+    /// The spectrum integrates to the signal's local power
+    Power,
+    /// The textbook formula, from the innovation variance
+    Model,
+}
+
+/// What is read off the spectra.
+#[derive(Debug, Clone, clap::Args, Serialize)]
+#[command(next_help_heading = "Spectrum")]
+pub struct ViewArgs {
+    /// Write power, center_freq and peak_freq in bands: delta, theta, alpha, mu, sigma, beta, gamma,
+    /// ranges like mu=9-12, or around the individual alpha peak, iaf or low=iaf-2..iaf
+    #[arg(long, value_name = "BANDS", value_delimiter = ',', value_parser = values::band)]
+    pub bands: Vec<NamedBand>,
+    /// Write the intervals in which each band's power exceeds this level, in unit²
+    #[arg(long, value_name = "POWER", requires = "bands", value_parser = values::positive)]
+    pub threshold: Option<f64>,
+    /// Write each pole's frequency, bandwidth and power
+    #[arg(long, conflicts_with = "bands")]
+    pub components: bool,
+    /// Write the squared gain from --input to the channel, as `gain`, instead of a density
+    #[arg(long, conflicts_with_all = ["components", "scale", "bands"])]
+    pub transfer: bool,
+    /// What sets the spectrum's level [default: power; model for a model with an input]
+    #[arg(long, value_name = "WHAT")]
+    pub scale: Option<ScaleName>,
+    /// Time–half-bandwidth product of the multitaper method [default: 3]
+    #[arg(long, value_name = "NW", value_parser = values::positive)]
+    pub time_bandwidth: Option<f64>,
+}
+
+/// How a change from the baseline is expressed.
+#[derive(Debug, Clone, Copy, PartialEq, ValueEnum, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum ChangeUnit {
+    Percent,
+    Db,
+}
+
+/// How epochs are combined.
+#[derive(Debug, Clone, Copy, clap::Args, Serialize)]
+#[command(next_help_heading = "Events")]
+pub struct ErdsArgs {
+    /// Average over the epochs; with --bands, add medians, quartiles and trends
+    #[arg(long, conflicts_with_all = ["components", "threshold"])]
+    pub average: bool,
+    /// Add `erds`, the change from the mean over these seconds of all epochs
+    #[arg(long, value_name = "A,B", value_parser = values::span, allow_hyphen_values = true, conflicts_with_all = ["components", "threshold"])]
+    pub baseline: Option<Span>,
+    /// The unit of `erds`
+    #[arg(long, value_name = "UNIT", default_value = "percent", requires = "baseline")]
+    pub erds_unit: ChangeUnit,
+}

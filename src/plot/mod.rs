@@ -1,5 +1,0 @@
-//! Pictures.
-
-pub mod panels;
-
-pub use tvar_plot::*;
