@@ -36,8 +36,9 @@ pub fn run(args: &Args) -> Result<()> {
         clap_complete::generate(shell, &mut command, "tvar", &mut script);
         return write(folder, &shell.file_name("tvar"), |out| out.write_all(&script));
     }
-    let pages =
-        [&command].into_iter().chain(command.get_subcommands().filter(|_| folder.is_some()));
+    let pages = [&command]
+        .into_iter()
+        .chain(command.get_subcommands().filter(|one| folder.is_some() && !one.is_hide_set()));
     pages
         .map(|command| clap_mangen::Man::new(command.clone()))
         .try_for_each(|page| write(folder, &page.get_filename(), |out| page.render(out)))

@@ -1,5 +1,6 @@
 //! The subcommands. Each file has its flags and a `run`.
 
+mod compare;
 mod completions;
 mod ers_delay;
 mod export;
@@ -7,11 +8,14 @@ mod fit;
 mod granger;
 mod info;
 mod learn_basis;
+mod live;
 mod nonlinearity;
 mod score;
+mod segment;
 mod simulate;
 mod smooth;
 mod spectrum;
+mod summary;
 
 use crate::error::Result;
 
@@ -24,6 +28,9 @@ pub enum Command {
     Smooth(Box<smooth::Args>),
     Fit(Box<fit::Args>),
     Spectrum(Box<spectrum::Args>),
+    Summary(Box<summary::Args>),
+    Compare(Box<compare::Args>),
+    Segment(Box<segment::Args>),
     ErsDelay(Box<ers_delay::Args>),
     LearnBasis(Box<learn_basis::Args>),
     Granger(Box<granger::Args>),
@@ -42,6 +49,9 @@ impl Command {
             Self::Smooth(args) => smooth::run(args),
             Self::Fit(args) => fit::run(args),
             Self::Spectrum(args) => spectrum::run(args),
+            Self::Summary(args) => summary::run(args, seed),
+            Self::Compare(args) => compare::run(args, seed),
+            Self::Segment(args) => segment::run(args, seed),
             Self::ErsDelay(args) => ers_delay::run(args),
             Self::LearnBasis(args) => learn_basis::run(args),
             Self::Granger(args) => granger::run(args, seed),

@@ -1,0 +1,1 @@
+//! `--live`, for `smooth` and `spectrum`.
