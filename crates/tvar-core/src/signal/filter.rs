@@ -3,6 +3,7 @@
 use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 
 use super::gaps::bridge;
+use super::prediction::fill_gaps;
 use crate::error::{Result, require, require_positive};
 use crate::stats::line_fit;
 
@@ -97,9 +98,12 @@ impl Section {
         if signal.is_empty() {
             return;
         }
-        let gaps = bridge(signal);
         // Ten time constants of the poles.
         let settling = ((-20.0 / self.a2.ln()) as usize).max(16).min(signal.len());
+        let gaps = match edge {
+            Edge::Mirror => bridge(signal),
+            Edge::Tone(_) => fill_gaps(signal, settling),
+        };
         let mut before = edge.extend(&signal[..settling]);
         let last: Vec<f64> = signal.iter().rev().take(settling).copied().collect();
         let mut after = edge.extend(&last);
@@ -175,6 +179,10 @@ mod tests {
         let mut x: Vec<f64> = alpha.iter().zip(hum).map(|(a, h)| a + 5.0 * h).collect();
         notch(&mut x, 250.0, 50.0).unwrap();
         assert_close(&x, &alpha, 0.05);
+        let mut broken: Vec<f64> = sine(50.0, 250.0, 2500);
+        broken[1001..1040].fill(f64::NAN);
+        notch(&mut broken, 250.0, 50.0).unwrap();
+        assert_close(&broken[1040..1100], &[0.0; 60], 0.01);
         x[7] = f64::NAN;
         notch(&mut x, 250.0, 50.0).unwrap();
         assert_eq!(x.iter().position(|x| x.is_nan()), x.iter().rposition(|x| x.is_nan()));

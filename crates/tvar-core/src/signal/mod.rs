@@ -1,18 +1,25 @@
-//! Preprocessing: resampling, zero-phase filters, detrending and screening for artefacts.
+//! Preprocessing: resampling, zero-phase filters, detrending, and finding artefacts and mains lines.
 //!
-//! Missing samples (NaN) are bridged by straight lines while a filter runs, and stay missing.
+//! Missing samples (NaN) are bridged while a filter runs, and stay missing.
 
 mod artefacts;
 mod filter;
 mod gaps;
+mod interference;
 mod local;
+mod prediction;
 mod resample;
+#[cfg(test)]
+mod tests;
+mod tone;
 
 pub use artefacts::{Screening, oversampling, screen};
 pub use filter::{highpass, lowpass, notch};
 pub(crate) use gaps::runs;
+pub use interference::{Interference, MainsLine, find_interference};
 pub(crate) use local::{local_mean, local_power, variance_window};
-pub use resample::{rate_for, resample};
+pub use resample::{rate_for, resample, resample_without_aliases};
+pub use tone::remove_tone;
 
 use crate::stats::{line_fit, mean, variance};
 

@@ -1,22 +1,26 @@
 //! Zero-phase resampling at any ratio, with a Kaiser-windowed sinc.
 //!
-//! The response is flat to 15/32 of the lower rate and at least 70 dB down from 17/32 of it.
-//! Centring the transition on the Nyquist frequency keeps aliases out of the flat part, and leaves
-//! no empty band at the top of the spectrum on which an autoregressive model would waste its poles.
+//! The response is flat to 15/32 of the lower rate. For a model, it is 70 dB down from 17/32 of it:
+//! centring the transition on the Nyquist frequency keeps aliases out of the flat part, and leaves no
+//! empty band at the top of the spectrum on which an autoregressive model would waste its poles.
+//! Where the whole band is used, a kernel of twice the length is 70 dB down at the Nyquist frequency.
 
 use std::f64::consts::PI;
 
-use super::gaps::bridge;
+use super::prediction::{fill_gaps, margins};
 use crate::error::{Result, require_at_most, require_positive};
 use crate::limits::MAX_SAMPLES;
 use crate::simd::{Eight, dispatched, dots};
 
 /// The share of the lower rate up to which the response is flat.
 const FLAT: f64 = 15.0 / 32.0;
-/// Half the kernel's length, in samples of the lower rate.
-const HALF_WIDTH: f64 = 37.5;
+/// Half the kernel's length times the width of its transition, by Kaiser's rule for about 75 dB.
+const SPAN: f64 = 75.0 / 32.0;
+/// Where the stop band begins, as a share of the lower rate, for a transition that is centred.
+const CENTRED_STOP: f64 = 1.0 - FLAT;
 /// Outputs that are computed at once.
 const TOGETHER: usize = 6;
+/// The window's shape for that attenuation.
 const KAISER_BETA: f64 = 7.3;
 /// Kernel phases per sample of the lower rate, when the ratio is not a simple fraction.
 const PHASES: f64 = 512.0;
@@ -26,7 +30,8 @@ pub fn rate_for(fmax: f64) -> f64 {
     (fmax / FLAT / 8.0).ceil().max(2.0) * 8.0
 }
 
-/// Resamples from `fs` to `target` hertz. The first sample keeps its time.
+/// Resamples from `fs` to `target` hertz. The first sample keeps its time. Aliases fall only into
+/// the top sixteenth of the band, above what [`rate_for`] promises.
 ///
 /// ```
 /// let constant = tvar_core::signal::resample(vec![5.0; 1000], 1000.0, 64.0)?;
@@ -34,7 +39,18 @@ pub fn rate_for(fmax: f64) -> f64 {
 /// assert!(constant.iter().all(|value| (value - 5.0).abs() < 1e-9));
 /// # Ok::<(), tvar_core::Error>(())
 /// ```
-pub fn resample(mut signal: Vec<f64>, fs: f64, target: f64) -> Result<Vec<f64>> {
+pub fn resample(signal: Vec<f64>, fs: f64, target: f64) -> Result<Vec<f64>> {
+    resample_to(signal, fs, target, CENTRED_STOP)
+}
+
+/// As [`resample`], but with no alias anywhere in the band, whose top sixteenth fades out instead.
+/// It takes twice as long.
+pub fn resample_without_aliases(signal: Vec<f64>, fs: f64, target: f64) -> Result<Vec<f64>> {
+    resample_to(signal, fs, target, 0.5)
+}
+
+/// Resamples with a stop band from `stop` times the lower rate.
+fn resample_to(mut signal: Vec<f64>, fs: f64, target: f64, stop: f64) -> Result<Vec<f64>> {
     require_positive("the sampling rate", fs)?;
     require_positive("the new sampling rate", target)?;
     let step = fs / target;
@@ -44,11 +60,12 @@ pub fn resample(mut signal: Vec<f64>, fs: f64, target: f64) -> Result<Vec<f64>> 
     let len = (signal.len() as f64 / step - 1e-9).ceil() as usize;
     require_at_most("resampled samples", len, MAX_SAMPLES)?;
     require_at_most("samples per resampled sample", step as usize, 100_000)?;
-    let gaps = bridge(&mut signal);
-    let bank = Bank::new(step);
+    let bank = Bank::new(step, stop);
+    let gaps = fill_gaps(&mut signal, bank.taps / 2);
+    let edges = Edges::new(&signal, bank.taps);
 
     let mut output = vec![0.0; len];
-    convolve(&bank, &signal, &mut output);
+    convolve(&bank, &signal, &edges, &mut output);
 
     // A new sample is missing when the old sample nearest to it was.
     for gap in gaps {
@@ -60,8 +77,7 @@ pub fn resample(mut signal: Vec<f64>, fs: f64, target: f64) -> Result<Vec<f64>> 
 }
 
 dispatched! {
-    fn convolve(simd, bank: &'a Bank, signal: &'a [f64], output: &'a mut [f64]) -> () {
-        let mut edge = vec![0.0; bank.taps];
+    fn convolve(simd, bank: &'a Bank, signal: &'a [f64], edges: &'a Edges, output: &'a mut [f64]) -> () {
         // With a simple ratio, outputs a period apart have the same kernel and can share its loads.
         let (period, hop) = if bank.advance.fract() == 0.0 { (bank.phases, bank.advance as usize) } else { (output.len(), usize::MAX / TOGETHER) };
         // Windows that start one vector apart can share their own loads too.
@@ -82,13 +98,8 @@ dispatched! {
                 }
                 for k in (offset..outputs.len()).step_by(period) {
                     let (first, phase, fraction) = bank.locate(index * TOGETHER * period + k);
-                    let window = match signal.get(first as usize..).and_then(|rest| rest.get(..bank.taps)) {
-                        Some(inside) => inside,
-                        None => {
-                            edge.iter_mut().zip(first..).for_each(|(x, t)| *x = continued(signal, t));
-                            &edge
-                        }
-                    };
+                    let inside = signal.get(first as usize..).and_then(|rest| rest.get(..bank.taps));
+                    let window = inside.unwrap_or_else(|| edges.window(first));
                     let [early, late] = dots(simd, window, [bank.kernel(phase), bank.kernel(phase + 1)]);
                     outputs[k] = early + fraction * (late - early);
                 }
@@ -121,14 +132,36 @@ fn sliding_dots<S: pulp::Simd>(simd: S, kernel: &[f64], signal: &[f64]) -> [f64;
     totals
 }
 
-/// The signal at any index, reflected through its end points so that value and slope run on.
-fn continued(signal: &[f64], t: isize) -> f64 {
-    let last = signal.len() as isize - 1;
-    let at = |t: isize| signal[t.clamp(0, last) as usize];
-    match t {
-        ..0 => 2.0 * at(0) - at(-t),
-        _ if t > last => 2.0 * at(last) - at(2 * last - t),
-        _ => at(t),
+/// The two ends of a signal, continued by prediction for the windows that reach past them.
+struct Edges {
+    taps: usize,
+    head: Vec<f64>,
+    tail: Vec<f64>,
+    /// How many predicted samples `head` begins with.
+    margin: isize,
+    /// The index in the signal of the first sample of `tail`.
+    tail_start: isize,
+}
+
+impl Edges {
+    fn new(signal: &[f64], taps: usize) -> Self {
+        let [before, after] = margins(signal, taps / 2 + 1);
+        let inner = taps.min(signal.len());
+        let tail_start = signal.len() - inner;
+        // A signal shorter than the kernel is passed on both sides at once.
+        let head = [&before, &signal[..inner], &after].concat();
+        let tail = [&signal[tail_start..], &after].concat();
+        Self { taps, head, tail, margin: before.len() as isize, tail_start: tail_start as isize }
+    }
+
+    /// The samples under a kernel that starts at index `first`.
+    #[inline(always)]
+    fn window(&self, first: isize) -> &[f64] {
+        let rest = match first {
+            ..0 => &self.head[(first + self.margin) as usize..],
+            _ => &self.tail[(first - self.tail_start) as usize..],
+        };
+        &rest[..self.taps]
     }
 }
 
@@ -142,9 +175,10 @@ struct Bank {
 }
 
 impl Bank {
-    fn new(step: f64) -> Self {
+    fn new(step: f64, stop: f64) -> Self {
         let stretch = step.max(1.0);
-        let half_width = HALF_WIDTH * stretch;
+        let half_width = SPAN / (stop - FLAT) * stretch;
+        let bandwidth = (FLAT + stop) / stretch;
         let taps = (2 * half_width.ceil() as usize + 2).next_multiple_of(8);
         let fine = (PHASES / stretch).ceil() as usize;
         let whole = |phases: &usize| {
@@ -158,8 +192,9 @@ impl Bank {
         let mut kernels = Vec::with_capacity((phases + 1) * taps);
         for phase in 0..=phases {
             let centre = (taps / 2 - 1) as f64 + phase as f64 / phases as f64;
-            let kernel: Vec<f64> =
-                (0..taps).map(|k| windowed_sinc((k as f64 - centre) / stretch)).collect();
+            let kernel: Vec<f64> = (0..taps)
+                .map(|k| windowed_sinc(k as f64 - centre, bandwidth, half_width))
+                .collect();
             let gain: f64 = kernel.iter().sum();
             kernels.extend(kernel.iter().map(|tap| tap / gain));
         }
@@ -184,17 +219,19 @@ impl Bank {
     }
 }
 
-fn windowed_sinc(x: f64) -> f64 {
-    if x.abs() >= HALF_WIDTH {
+/// The kernel `offset` samples from its centre. `bandwidth` is twice the cutoff, in cycles a sample.
+fn windowed_sinc(offset: f64, bandwidth: f64, half_width: f64) -> f64 {
+    if offset.abs() >= half_width {
         return 0.0;
     }
     // The power series of the modified Bessel function I₀.
-    let quarter_square = KAISER_BETA.powi(2) * (1.0 - (x / HALF_WIDTH).powi(2)) / 4.0;
+    let quarter_square = KAISER_BETA.powi(2) * (1.0 - (offset / half_width).powi(2)) / 4.0;
     let (window, _) = (1..25).fold((1.0, 1.0), |(sum, term), k| {
         let term = term * quarter_square / f64::from(k * k);
         (sum + term, term)
     });
-    if x == 0.0 { window } else { window * (PI * x).sin() / (PI * x) }
+    let angle = PI * bandwidth * offset;
+    if angle == 0.0 { window } else { window * angle.sin() / angle }
 }
 
 #[cfg(test)]
@@ -202,7 +239,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::testing::{assert_close, quick, sine};
+    use crate::testing::{assert_close, noise, quick, sine};
 
     proptest! {
         #![proptest_config(quick())]
@@ -228,6 +265,43 @@ mod tests {
         for (fs, frequency) in [(256.0, 34.0), (160.0, 54.0), (173.61, 50.0), (1000.0, 118.0)] {
             let y = resample(sine(frequency, fs, 10_000), fs, 64.0).unwrap();
             assert_close(&y[64..576], &[0.0; 512], 3.2e-4);
+        }
+    }
+
+    #[test]
+    fn without_aliases_the_stop_band_begins_at_the_nyquist_frequency() {
+        for (fs, target) in [(1000.0, 512.0), (256.0, 64.0), (173.61, 100.0)] {
+            let through = |share: f64| {
+                resample_without_aliases(sine(share * target, fs, 4000), fs, target).unwrap()
+            };
+            for share in [0.5, 0.504, 0.52] {
+                assert_close(&through(share)[100..900], &[0.0; 800], 3.2e-4);
+            }
+            assert_close(&through(FLAT)[100..900], &sine(FLAT, 1.0, 900)[100..], 1e-3);
+        }
+    }
+
+    #[test]
+    fn hum_leaves_no_transient_at_edges_or_gaps() {
+        for (fs, mains) in [(160.0, 60.0), (500.0, 50.0), (173.61, 49.9), (5000.0, 50.1)] {
+            let len = 10 * fs as usize;
+            let hum = sine(mains, fs, len + 7);
+            let mut x: Vec<f64> =
+                noise(1, len).iter().zip(&hum[7..]).map(|(e, hum)| e + 200.0 * hum).collect();
+            x[len / 2..len / 2 + len / 37].fill(f64::NAN);
+            let y = resample(x, fs, 64.0).unwrap();
+            let largest = y.iter().fold(0.0, |largest, value| value.abs().max(largest));
+            assert!(largest < 3.0, "{largest} at {fs} Hz");
+        }
+    }
+
+    proptest! {
+        #![proptest_config(quick())]
+        #[test]
+        fn a_line_of_any_length_stays_a_line(len in 2..400usize, target in 20.0..300.0f64) {
+            let y = resample((0..len).map(|t| t as f64).collect(), 100.0, target).unwrap();
+            let expected: Vec<f64> = (0..y.len()).map(|k| k as f64 * 100.0 / target).collect();
+            assert_close(&y, &expected, 1e-2);
         }
     }
 
