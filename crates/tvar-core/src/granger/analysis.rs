@@ -1,12 +1,28 @@
 //! The settings of an analysis, and the choice of those that are left open.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use super::signals::Signals;
 use crate::error::{Result, require, require_at_most, require_positive, require_samples};
 use crate::limits::{MAX_ORDER, MAX_STATES};
 use crate::regressors::{Series, Structure};
-use crate::signal::local_mean;
+
+/// Terms in one model at most.
+const MOST_PARAMETERS: usize = 2 * MAX_STATES;
+/// The samples that each parameter of a conditional model must have when the order is automatic.
+/// The test spends two on it, so fewer would leave it little power.
+const CONDITIONAL_SAMPLES_PER_PARAMETER: usize = 10;
+/// The kernel's standard deviation for one trial, in seconds and in samples, whichever is more. Forty
+/// samples tell the coupled stretches of Li's example (2011, equation 6.27) best from the others.
+const USUAL_KERNEL: (f64, f64) = (0.5, 40.0);
+/// Samples of standard deviation for each parameter, which gives it about 14 effective ones.
+const KERNEL_PER_PARAMETER: f64 = 4.0;
+/// The least standard deviation however many trials there are: an alpha cycle, or two samples.
+const SHORTEST_KERNEL: (f64, f64) = (0.1, 2.0);
+/// A kernel of this many times the signal's length is flat.
+const FLAT_KERNEL: f64 = 1e3;
+/// The pairs, evenly spread, on which the reach of the sources is judged.
+const SAMPLED_PAIRS: usize = 16;
 
 /// What is modelled. `None` means chosen from the data.
 #[derive(Debug, Clone, PartialEq)]
@@ -43,14 +59,15 @@ pub struct Course {
 pub struct Analysis<'a> {
     pub(super) signals: Signals<'a>,
     pub(super) order: usize,
-    /// The kernel's standard deviation in samples.
+    pub(super) unaffordable_order: Option<usize>,
+    /// The kernel's standard deviation in samples; infinite when all times weigh alike.
     pub(super) sigma: f64,
     pub(super) degree: usize,
     pub(super) conditional: bool,
     /// Each channel's weights as a target, computed when first needed.
-    pub(super) precisions: Vec<OnceLock<Vec<f32>>>,
+    pub(super) precisions: Vec<Arc<OnceLock<Vec<f32>>>>,
     /// Likewise, each channel's autocorrelation.
-    pub(super) autocorrelations: Vec<OnceLock<Vec<f64>>>,
+    pub(super) autocorrelations: Vec<Arc<OnceLock<Vec<f64>>>>,
 }
 
 impl<'a> Analysis<'a> {
@@ -66,10 +83,10 @@ impl<'a> Analysis<'a> {
         require(valid, "the pairs", "none or invalid", "of two different channels")?;
         require((1..=5).contains(&settings.degree), "the degree", settings.degree, "1 to 5")?;
         settings.memory.map_or(Ok(()), |seconds| require_positive("the memory", seconds))?;
-        let order = match settings.order {
-            Some(order) => order,
-            None => automatic_order(&signals, pairs)?,
-        };
+        let samples = signals.distinct_samples();
+        let wanted = settings.order.map_or_else(|| automatic_order(&signals, pairs), Ok)?;
+        let is_free = settings.conditional && count > 2 && settings.order.is_none();
+        let order = if is_free { wanted.min(affordable_order(count, samples)) } else { wanted };
         require(
             (1..=MAX_ORDER).contains(&order),
             "the order",
@@ -77,22 +94,18 @@ impl<'a> Analysis<'a> {
             format!("from 1 to {MAX_ORDER}"),
         )?;
         let parameters = 1 + order * if settings.conditional { count } else { 2 };
-        require_at_most("coefficients", parameters, 2 * MAX_STATES)?;
-        require_samples(signals.len() * signals.trials.len(), 2 * parameters + order + 8)?;
-        // Half a second, or enough for about 14 effective samples per parameter. Trials share that load.
-        let automatic = ((0.5 * signals.fs).max(40.0).max(4.0 * parameters as f64)
-            / signals.trials.len() as f64)
-            .max(0.1 * signals.fs)
-            .max(2.0);
-        let seconds = settings.memory.unwrap_or(crate::stats::three_digits(automatic / signals.fs));
+        require_at_most("coefficients", parameters, MOST_PARAMETERS)?;
+        require_samples(samples, 2 * parameters + order + 8)?;
+        let seconds = settings.memory.unwrap_or_else(|| automatic_memory(&signals, parameters));
         Ok(Self {
-            sigma: (seconds * signals.fs).min(1e3 * signals.len() as f64),
+            sigma: (seconds * signals.fs).min(FLAT_KERNEL * signals.len() as f64),
             signals,
             order,
+            unaffordable_order: (wanted > order).then_some(wanted),
             degree: settings.degree,
             conditional: settings.conditional,
-            precisions: vec![OnceLock::new(); count],
-            autocorrelations: vec![OnceLock::new(); count],
+            precisions: (0..count).map(|_| Arc::default()).collect(),
+            autocorrelations: (0..count).map(|_| Arc::default()).collect(),
         })
     }
 
@@ -108,54 +121,45 @@ impl<'a> Analysis<'a> {
 
     /// The kernel's effective samples per linear parameter. Below about 5 the tests are weak.
     pub fn samples_per_parameter(&self) -> f64 {
-        let effective = (2.0 * std::f64::consts::PI.sqrt() * self.sigma)
-            .min(self.signals.len() as f64)
-            * self.signals.trials.len() as f64;
-        effective
-            / (1 + self.order * if self.conditional { self.signals.channels.len() } else { 2 })
-                as f64
+        let len = self.signals.len() as f64;
+        let share = (2.0 * std::f64::consts::PI.sqrt() * self.sigma / len).min(1.0);
+        let channels = if self.conditional { self.signals.channels.len() } else { 2 };
+        share * self.signals.distinct_samples() as f64 / (1 + self.order * channels) as f64
     }
 
-    /// The local correlation of the target with the source `lag` samples earlier, at `rows`.
-    pub fn cross_correlation(
-        &self,
-        target: usize,
-        source: usize,
-        lag: isize,
-        rows: &[usize],
-    ) -> Result<Vec<f64>> {
-        crate::error::require_rows(rows, self.signals.len())?;
-        let Signals { channels, trials, .. } = &self.signals;
-        let pair = |t: usize| {
-            t.checked_add_signed(-lag)
-                .and_then(|s| channels[source].get(s))
-                .map(|&x| (x, channels[target][t]))
-                .filter(|(x, y)| !(x + y).is_nan())
-        };
-        let moment = |product: fn(f64, f64) -> f64| {
-            let pooled = (0..self.signals.len()).map(|t| {
-                crate::stats::mean_of(
-                    trials
-                        .iter()
-                        .filter_map(|trial| pair(trial.start + t))
-                        .map(|(x, y)| product(x, y)),
-                )
-            });
-            crate::evolution::pick(
-                &local_mean(
-                    &pooled.collect::<Vec<_>>(),
-                    self.sigma.clamp(0.5, self.signals.len() as f64),
-                ),
-                rows,
-            )
-        };
-        let products: [fn(f64, f64) -> f64; 5] =
-            [|x, _| x, |_, y| y, |x, _| x * x, |_, y| y * y, |x, y| x * y];
-        let [x, y, xx, yy, xy] = products.map(moment);
-        Ok((0..rows.len())
-            .map(|k| (xy[k] - x[k] * y[k]) / ((xx[k] - x[k] * x[k]) * (yy[k] - y[k] * y[k])).sqrt())
-            .collect())
+    /// This analysis with a kernel that weighs all times alike. Its estimates at row 0 are of all
+    /// samples, each counted once. Unlike [`whole`](Self::whole), they still discount loud ones.
+    pub fn over_all_time(&self) -> Self {
+        Self { sigma: f64::INFINITY, ..self.clone() }
     }
+
+    /// The order that the signals called for, if a conditional model could not afford it.
+    pub fn unaffordable_order(&self) -> Option<usize> {
+        self.unaffordable_order
+    }
+
+    pub(super) fn require_sources(&self, target: usize, sources: &[usize]) -> Result<()> {
+        let count = self.signals.channels.len();
+        let valid =
+            target < count && sources.iter().all(|&source| source != target && source < count);
+        require(valid, "a source", "the target, or out of range", "another channel")
+    }
+}
+
+/// The highest order at which a model of `channels` channels fits the limit and the samples.
+fn affordable_order(channels: usize, samples: usize) -> usize {
+    let parameters = MOST_PARAMETERS.min(samples / CONDITIONAL_SAMPLES_PER_PARAMETER);
+    (parameters.saturating_sub(1) / channels).max(1)
+}
+
+/// The kernel's standard deviation in seconds. Trials share the need for samples.
+fn automatic_memory(signals: &Signals, parameters: usize) -> f64 {
+    let trials = signals.distinct_samples() as f64 / signals.len() as f64;
+    let needed = (USUAL_KERNEL.0 * signals.fs)
+        .max(USUAL_KERNEL.1)
+        .max(KERNEL_PER_PARAMETER * parameters as f64);
+    let sigma = (needed / trials).max(SHORTEST_KERNEL.0 * signals.fs).max(SHORTEST_KERNEL.1);
+    crate::stats::three_digits(sigma / signals.fs)
 }
 
 /// The order that whitens every target, since a test on coloured residuals raises false alarms, and
@@ -168,7 +172,7 @@ fn automatic_order(signals: &Signals, pairs: &[(usize, usize)]) -> Result<usize>
     let alone = targets.iter().map(|&target| series(target));
     let driven = pairs
         .iter()
-        .step_by(pairs.len().div_ceil(16))
+        .step_by(pairs.len().div_ceil(SAMPLED_PAIRS))
         .map(|&(source, target)| series(target).with_input(Some(signals.channels[source])));
     alone.chain(driven).try_fold(1, |order, series| {
         Ok(crate::order::resolve(series, &Structure::default())?.max(order))

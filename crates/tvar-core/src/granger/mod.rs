@@ -18,17 +18,29 @@
 //! ```
 
 mod analysis;
+mod band_test;
+mod correlation;
+mod evoked;
+mod forgetting;
+mod group;
 mod local;
 mod model;
 mod moments;
+mod nonlinear;
+mod reversal;
 mod signals;
 mod significance;
 mod spectral;
+mod support;
 #[cfg(test)]
 mod tests;
+mod var;
 mod weights;
+mod wide;
 
 pub use analysis::{Analysis, Course, Settings};
+pub use evoked::Evoked;
+pub use reversal::NetContrast;
 pub use signals::Signals;
 pub use significance::false_discovery_rates;
 pub use spectral::Measure;

@@ -1,27 +1,17 @@
 //! The regression of one target: its terms, which of them belong to each source, and its weights.
 
-use ndarray::Array2;
+use std::ops::Range;
 
 use super::analysis::Analysis;
+use super::moments::Moments;
+use super::nonlinear;
+use super::support::Support;
 use super::weights::precisions;
-use crate::error::{Result, require};
-use crate::linalg;
-use crate::regressors::{Regressors, polynomial_terms};
-use crate::selection::{Criterion, Dense, Search};
-
+use crate::error::Result;
+use crate::regressors::Regressors;
 use crate::simd::dot;
-use crate::stats::chi_square_tail;
 use crate::term::{Source, Term};
 
-/// The chance that any nonlinear term of an unrelated source is selected. The test that follows
-/// can raise at most this many more false alarms for having seen the data.
-const SELECTION_LEVEL: f64 = 0.005;
-/// Nonlinear terms reach at most this far back, which keeps the candidates few.
-const NONLINEAR_LAGS: usize = 6;
-/// Nonlinear terms that are selected for the target's own past, and for each source.
-const MOST_NONLINEAR: usize = 8;
-/// Samples on which nonlinear terms are selected.
-const SELECTION_SAMPLES: usize = 32_768;
 /// Bounds the cost of an autocorrelation.
 const LONGEST_LAG: f64 = 256.0;
 
@@ -31,84 +21,112 @@ pub(super) struct Model<'a> {
     pub regressors: Regressors<'a>,
     /// Each tested source's place among the inputs.
     pub tested: Vec<usize>,
-    /// For each tested source, the samples over which it and the target both stay correlated with
-    /// their own past: Σ ρₓ(k)·ρᵧ(k) from lag 1.
-    pub persistences: Vec<f64>,
-    /// For every sample; 0 where something is missing.
+    /// For every sample; 0 where something is missing, and outside the trials.
     pub weights: Vec<f64>,
+    /// From the start of the first trial to the end of the last.
+    extent: Range<usize>,
 }
 
-impl<'a> Model<'a> {
+impl Model<'_> {
     /// The terms that draw on the `k`-th tested source. The reduced model is the rest.
     pub fn source_terms(&self, k: usize) -> Vec<usize> {
         (0..self.regressors.width())
             .filter(|&term| self.regressors.terms[term].uses(Source::Input(self.tested[k])))
             .collect()
     }
+
+    /// The number of channels, with the target.
+    pub fn channels(&self) -> usize {
+        self.regressors.inputs.len() + 1
+    }
 }
 
 impl<'a> Analysis<'a> {
     /// The models in which `sources` are tested: one for all if conditional, else one for each.
-    /// Without `even`, every sample has weight 1.
+    /// Unless `weighted`, every sample has weight 1.
     pub(super) fn models(
         &self,
         target: usize,
         sources: &[usize],
-        even: bool,
+        weighted: bool,
     ) -> impl Iterator<Item = Result<Model<'a>>> {
-        let groups = sources.chunks(if self.conditional && self.degree == 1 {
-            sources.len().max(1)
-        } else {
-            1
-        });
-        groups.map(move |sources| {
-            let channels = &self.signals.channels;
-            let valid = target < channels.len()
-                && sources.iter().all(|&source| source != target && source < channels.len());
-            require(valid, "a source", "the target, or out of range", "another channel")?;
-            let inputs: Vec<usize> = (0..channels.len())
-                .filter(|c| *c != target && (self.conditional || sources.contains(c)))
-                .collect();
-            let all = [Source::Output].into_iter().chain((0..inputs.len()).map(Source::Input));
-            let terms = [Term::product([])]
-                .into_iter()
-                .chain(all.flat_map(|source| Term::lags(source, self.order)))
-                .collect();
-            let regressors = Regressors::with_inputs(
-                channels[target],
-                inputs.iter().map(|&c| channels[c]).collect(),
-                terms,
-            )?;
-            let tested = sources
-                .iter()
-                .map(|source| inputs.partition_point(|input| input < source))
-                .collect();
-            let persistence = |&source: &usize| {
-                dot(self.autocorrelation(source), self.autocorrelation(target)).max(0.0)
-            };
-            let persistences = sources.iter().map(persistence).collect();
-            let mut model =
-                Model { weights: regressors.presence(), regressors, tested, persistences };
-            if even {
-                let own = || {
-                    precisions(
-                        &model
-                            .regressors
-                            .with_terms(model.regressors.terms[..=self.order].to_vec()),
-                        self.signals.fs,
-                    )
-                };
-                model
-                    .weights
-                    .iter_mut()
-                    .zip(self.precisions[target].get_or_init(own))
-                    .for_each(|(weight, &precision)| *weight *= f64::from(precision));
-            }
-            if self.degree > 1 {
-                self.add_nonlinear_terms(&mut model)?;
-            }
-            Ok(model)
-        })
+        let together = if self.conditional && self.degree == 1 { sources.len().max(1) } else { 1 };
+        sources.chunks(together).map(move |sources| self.model(target, sources, weighted))
+    }
+
+    /// The weighted linear model, followed by the inputs' present values. Its moments hold the
+    /// equations of all its channels.
+    pub(super) fn vector_model(&self, target: usize, source: usize) -> Result<Model<'a>> {
+        let mut model = self.model(target, &[source], true)?;
+        let present = (1..model.channels()).map(|k| Term::linear(Source::Input(k - 1), 0));
+        model.regressors.terms.extend(present);
+        Ok(model)
+    }
+
+    fn model(&self, target: usize, sources: &[usize], weighted: bool) -> Result<Model<'a>> {
+        self.require_sources(target, sources)?;
+        let channels = &self.signals.channels;
+        let inputs: Vec<usize> = (0..channels.len())
+            .filter(|c| *c != target && (self.conditional || sources.contains(c)))
+            .collect();
+        let all = [Source::Output].into_iter().chain((0..inputs.len()).map(Source::Input));
+        let lags = all.flat_map(|source| Term::lags(source, self.order));
+        let mut regressors = Regressors::with_inputs(
+            channels[target],
+            inputs.iter().map(|&c| channels[c]).collect(),
+            [Term::product([])].into_iter().chain(lags).collect(),
+        )?;
+        let tested: Vec<usize> =
+            sources.iter().map(|source| inputs.partition_point(|input| input < source)).collect();
+        let mut weights = regressors.presence();
+        self.signals.keep_trials(&mut weights);
+        if weighted {
+            let precisions = self.precisions[target].get_or_init(|| {
+                // Without inputs, the weights do not depend on which pair asks first.
+                let terms = regressors.terms[..=self.order].to_vec();
+                let own = Regressors { inputs: Vec::new(), ..regressors.with_terms(terms) };
+                precisions(&own, self.signals.fs)
+            });
+            weights
+                .iter_mut()
+                .zip(precisions)
+                .for_each(|(w, &precision)| *w *= f64::from(precision));
+        }
+        let covered = self.signals.covered();
+        if self.degree > 1 {
+            let source = Source::Input(tested[0]);
+            regressors.terms =
+                nonlinear::select(&regressors, source, self.degree, &weights, &covered)?;
+        }
+        let extent = covered[0].start..covered[covered.len() - 1].end;
+        Ok(Model { regressors, tested, weights, extent })
+    }
+
+    /// A model's moments under this kernel. When all times weigh alike the trials need no common
+    /// time axis, and one span over all of them counts each sample once.
+    pub(super) fn moments<'m>(&'m self, model: &'m Model) -> Moments<'m> {
+        let whole = std::slice::from_ref(&model.extent);
+        let trials = if self.sigma.is_finite() { &self.signals.trials } else { whole };
+        Moments::new(&model.regressors, &model.weights, trials, self.sigma)
+    }
+
+    /// Moves the kernel to `t`, and tells how many independent samples lie under it.
+    pub(super) fn move_to(&self, moments: &mut Moments, t: usize) -> Support {
+        let mut support = moments.move_to(t);
+        support.samples *= self.signals.freedom;
+        if support.is_local {
+            support.samples /= self.signals.redundancy(t, self.sigma);
+        }
+        support
+    }
+
+    /// The samples over which two channels both stay correlated with their own past:
+    /// Σ ρₓ(k)·ρᵧ(k) from lag 1. It matters only under a finite kernel.
+    pub(super) fn persistence(&self, target: usize, source: usize) -> f64 {
+        if self.sigma.is_infinite() {
+            return 0.0;
+        }
+        dot(self.autocorrelation(source), self.autocorrelation(target)).max(0.0)
     }
 
     /// A channel's autocorrelation from lag 1, as far as the kernel can tell it from a constant.
@@ -121,98 +139,5 @@ impl<'a> Analysis<'a> {
             let reach = self.sigma.min(LONGEST_LAG) as usize;
             (1..values.len()).take(reach).map(|lag| dot(&values, &values[lag..]) / energy).collect()
         })
-    }
-
-    /// Forward selection in two stages. Terms without the source come first, by BIC: they cannot
-    /// bias the test. The source's then need to pass a Bonferroni threshold.
-    fn add_nonlinear_terms(&self, model: &mut Model) -> Result<()> {
-        let source = Source::Input(model.tested[0]);
-        let linear = model.regressors.terms.clone();
-        let products = |sources: &[Source]| -> Result<Vec<Term>> {
-            let lagged: Vec<Term> = sources
-                .iter()
-                .flat_map(|&source| Term::lags(source, self.order.min(NONLINEAR_LAGS)))
-                .collect();
-            Ok(polynomial_terms(&lagged, self.degree)?
-                .into_iter()
-                .filter(|term| term.degree() > 1)
-                .collect())
-        };
-        let (with_source, mut others): (Vec<Term>, Vec<Term>) =
-            products(&[Source::Output, source])?.into_iter().partition(|term| term.uses(source));
-        for input in
-            (0..model.regressors.inputs.len()).map(Source::Input).filter(|&input| input != source)
-        {
-            others.extend(products(&[input])?);
-        }
-        let first_other = linear.len();
-        let first_source = linear.len() + others.len();
-        let candidates = model.regressors.with_terms([linear, others, with_source].concat());
-        crate::error::require_at_most(
-            "candidate terms",
-            candidates.width(),
-            crate::limits::MAX_TERMS,
-        )?;
-
-        let pieces: Vec<_> = self
-            .signals
-            .trials
-            .iter()
-            .flat_map(|trial| {
-                trial.clone().step_by(512).map(|start| start..(start + 512).min(trial.end))
-            })
-            .collect();
-        let pieces: Vec<_> = pieces
-            .iter()
-            .step_by(
-                (pieces.iter().map(ExactSizeIterator::len).sum::<usize>())
-                    .div_ceil(SELECTION_SAMPLES),
-            )
-            .collect();
-        let samples = pieces
-            .iter()
-            .flat_map(|&piece| &model.weights[piece.clone()])
-            .filter(|&&weight| weight > 0.0)
-            .count() as f64;
-        let parts: Vec<Array2<f64>> = pieces
-            .iter()
-            .map(|&piece| candidates.weighted_columns(piece.clone(), &model.weights))
-            .collect();
-        let values: Vec<f64> = (0..=candidates.width())
-            .flat_map(|k| parts.iter().flat_map(move |part| linalg::row(part, k)))
-            .copied()
-            .collect();
-        let columns = linalg::from_rows(
-            candidates.width() + 1,
-            values.len() / (candidates.width() + 1),
-            values,
-        );
-
-        let (dense, target) = Dense::split(&columns);
-        let mut search = Search::new(
-            [(dense, target, samples)],
-            Criterion::ExtendedBic,
-            first_source - first_other,
-        );
-        (0..first_other).for_each(|index| search.push(index));
-        search.forward(first_other..first_source, first_other + MOST_NONLINEAR);
-        for _ in 0..MOST_NONLINEAR {
-            let Some((index, ratio)) = search.best(first_source..candidates.width()) else { break };
-            let statistic = -(samples - first_other as f64)
-                * (1.0 - ratio / search.unexplained()).max(1e-300).ln();
-            if chi_square_tail(statistic, 1.0) * (candidates.width() - first_source) as f64
-                > SELECTION_LEVEL
-            {
-                break;
-            }
-            search.push(index);
-        }
-        model.regressors.terms = search
-            .finish()
-            .indices
-            .into_iter()
-            .map(|index| candidates.terms[index].clone())
-            .collect();
-        Ok(())
     }
 }

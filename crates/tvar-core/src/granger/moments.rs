@@ -9,6 +9,7 @@ use std::ops::Range;
 
 use ndarray::Array2;
 
+use super::support::Support;
 use crate::linalg;
 use crate::regressors::Regressors;
 use crate::simd::{add_scaled, dispatched, dots, vectorised};
@@ -17,6 +18,13 @@ use crate::simd::{add_scaled, dispatched, dots, vectorised};
 const REACH: f64 = 3.5;
 /// Samples whose regressors are evaluated together.
 const BATCH: usize = 1024;
+/// The products that a batch adds at most, unless one block has more: 8 MB.
+const BATCH_PRODUCTS: usize = 1 << 20;
+/// Blocks in a standard deviation of the kernel, and the samples in a block at most.
+const BLOCKS_PER_SIGMA: f64 = 4.0;
+const LONGEST_BLOCK: usize = 8192;
+/// The least sum of weights, in standard deviations of the kernel: a tenth of a whole kernel's.
+const LEAST_WEIGHT: f64 = 0.25;
 
 /// One block's lower triangle of products, row by row, and its number of usable samples.
 struct Block {
@@ -49,7 +57,7 @@ impl<'a> Moments<'a> {
         sigma: f64,
     ) -> Self {
         let n = regressors.width() + 1;
-        let block = ((sigma / 4.0) as usize).clamp(1, 8192);
+        let block = ((sigma / BLOCKS_PER_SIGMA) as usize).clamp(1, LONGEST_BLOCK);
         Self {
             regressors,
             weights,
@@ -64,11 +72,17 @@ impl<'a> Moments<'a> {
         }
     }
 
+    /// The samples in a block.
+    pub fn block(&self) -> usize {
+        self.block
+    }
+
     /// Computes the next few blocks.
     fn extend(&mut self) {
         let len = self.trials[0].len();
         let start = (self.first + self.blocks.len()) * self.block;
-        let batch = start..(start + BATCH.next_multiple_of(self.block)).min(len);
+        let count = BATCH.div_ceil(self.block).min(BATCH_PRODUCTS / self.sums.len()).max(1);
+        let batch = start..(start + count * self.block).min(len);
         let mut blocks: Vec<Block> = batch
             .clone()
             .step_by(self.block)
@@ -89,8 +103,7 @@ impl<'a> Moments<'a> {
     }
 
     /// Fills `matrix` for the kernel at sample `t`, which must not be below that of the last call.
-    /// Returns the effective number of samples, (Σw)²/Σw², and the typical weight, Σw²/Σw.
-    pub fn move_to(&mut self, t: usize) -> (f64, f64) {
+    pub fn move_to(&mut self, t: usize) -> Support {
         let len = self.trials[0].len();
         let reach = (REACH * self.sigma) as usize;
         let wanted = t.saturating_sub(reach) / self.block
@@ -122,10 +135,11 @@ impl<'a> Moments<'a> {
             row[..=i].copy_from_slice(&self.sums[i * (i + 1) / 2..][..=i]);
         }
         // Far inside a dropout, the kernel's tails would speak for a time that was not observed.
-        if total < 0.25 * self.sigma.min(len as f64) {
-            (0.0, 0.0)
-        } else {
-            (total * total / squares, squares / total)
+        let is_observed = total >= LEAST_WEIGHT * self.sigma.min(len as f64);
+        Support {
+            samples: if is_observed { total * total / squares } else { 0.0 },
+            typical_weight: squares / total,
+            is_local: self.sigma.is_finite(),
         }
     }
 }

@@ -1,26 +1,29 @@
 //! Significance beyond the F test: surrogates, the time-reversed control and false-discovery rates.
 
+use std::ops::Range;
+
 use super::analysis::{Analysis, Course};
 use super::signals::Signals;
 use crate::error::{Result, require_samples};
 use crate::simulate::random::{stream, uniform};
 
 impl Analysis<'_> {
-    /// This analysis on other samples of the same shape.
-    fn on<'b>(
-        &self,
-        channels: Vec<&'b [f64]>,
-        trials: Vec<std::ops::Range<usize>>,
-    ) -> Analysis<'b> {
-        let Self { order, sigma, degree, conditional, .. } = *self;
+    /// This analysis on other signals of the same shape, which have the same autocorrelations. The
+    /// weights of the `changed` channels are found anew.
+    fn on<'b>(&self, signals: Signals<'b>, changed: Range<usize>) -> Analysis<'b> {
+        let Self { order, unaffordable_order, sigma, degree, conditional, .. } = *self;
+        let mut precisions = self.precisions.clone();
+        precisions[changed].fill_with(Default::default);
+        let autocorrelations = self.autocorrelations.clone();
         Analysis {
-            signals: Signals { channels, fs: self.signals.fs, trials },
+            signals,
             order,
+            unaffordable_order,
             sigma,
             degree,
             conditional,
-            precisions: vec![Default::default(); self.precisions.len()],
-            autocorrelations: self.autocorrelations.clone(),
+            precisions,
+            autocorrelations,
         }
     }
 
@@ -45,11 +48,13 @@ impl Analysis<'_> {
             let rotated = [&original[shift..], &original[..shift]].concat();
             let mut channels = self.signals.channels.clone();
             channels[source] = &rotated;
-            let surrogate = statistic(&self.on(channels, self.signals.trials.clone()))?.causality;
+            let signals = self.signals.with_channels(channels);
+            let surrogate = statistic(&self.on(signals, source..source + 1))?.causality;
             for ((above, total), (surrogate, observed)) in
                 tallies.iter_mut().zip(surrogate.iter().zip(&observed))
             {
-                *above += f64::from(surrogate >= observed);
+                // A rotated source has not lost the freedom that the evoked wave took.
+                *above += f64::from(*surrogate >= observed * self.signals.freedom);
                 *total += f64::from(!surrogate.is_nan());
             }
         }
@@ -87,8 +92,9 @@ impl Analysis<'_> {
             .map(|trial| total - trial.end..total - trial.start)
             .collect();
         let rows: Vec<usize> = rows.iter().rev().map(|row| len - 1 - row).collect();
-        let mut courses =
-            statistic(&self.on(reversed.iter().map(Vec::as_slice).collect(), trials), &rows)?;
+        let signals = self.signals.with_channels(reversed.iter().map(Vec::as_slice).collect());
+        let backward = self.on(signals.with_trials(trials)?, 0..reversed.len());
+        let mut courses = statistic(&backward, &rows)?;
         courses
             .iter_mut()
             .flat_map(|course| [&mut course.causality, &mut course.p_values])

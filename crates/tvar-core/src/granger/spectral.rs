@@ -1,20 +1,18 @@
 //! Directed measures over time and frequency, from the local vector autoregression.
 
-use std::f64::consts::TAU;
-
 use ndarray::Array2;
 use num_complex::Complex64;
 
 use super::analysis::Analysis;
-use super::moments::Moments;
+use super::var::{Var, delays, divide};
 use crate::error::{Result, require, require_at_most, require_rows};
-use crate::linalg::{self, small};
-use crate::simd::short_dot;
+use crate::linalg;
 use crate::spectrum::Band;
-use crate::term::{Source, Term};
 
 /// Points from 0 to the Nyquist frequency on which a band's mean is taken.
 const BAND_RESOLUTION: f64 = 256.0;
+/// Values of one pair that are held at most: 800 MB.
+const MOST_CELLS: usize = 100_000_000;
 
 /// What is read off the model at each frequency.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -30,120 +28,35 @@ pub enum Measure {
     Coherence,
 }
 
-/// One local model. Channel 0 is the target, and channel k + 1 is input k.
-struct Var {
-    channels: usize,
-    order: usize,
-    /// Each channel's equation: the constant, then every channel's lags.
-    equations: Vec<Vec<f64>>,
-    covariance: Array2<f64>,
-    /// The target's equation without the source.
-    reduced: Vec<f64>,
-}
-
-impl Var {
-    /// From the moments of the `width` regressors, then the inputs' present values, then the target's.
-    fn new(moments: &[f64], channels: usize, order: usize, source: usize) -> Option<Self> {
-        let width = 1 + channels * order;
-        let n = 1 + channels * (order + 1);
-        let kept: Vec<usize> = (0..width)
-            .filter(|term| !(1 + source * order..=(source + 1) * order).contains(term))
-            .chain([n - 1])
-            .collect();
-        let mut reduced_factor: Vec<f64> =
-            kept.iter().flat_map(|&i| kept.iter().map(move |&j| moments[i * n + j])).collect();
-        let mut reduced = vec![0.0; kept.len() - 1];
-        small::cholesky(&mut reduced_factor, kept.len());
-        small::regression(&reduced_factor, kept.len(), &mut reduced);
-        reduced.splice(1 + source * order..1 + source * order, vec![0.0; order]);
-
-        let mut factor = moments.to_vec();
-        if small::cholesky(&mut factor, n) < n {
-            return None;
-        }
-        let row = |channel: usize| {
-            let index = width + (channel + channels - 1) % channels;
-            &factor[index * n..][..=index]
-        };
-        let equation = |channel: usize| {
-            let mut coefficients = row(channel)[..width].to_vec();
-            small::solve_upper(&factor, n, &mut coefficients);
-            coefficients
-        };
-        let covariance = Array2::from_shape_fn((channels, channels), |(i, j)| {
-            short_dot(&row(i)[width..], &row(j)[width..])
-        });
-        Some(Self {
-            channels,
-            order,
-            equations: (0..channels).map(equation).collect(),
-            covariance,
-            reduced,
-        })
-    }
-
-    /// Row `own` of I − Σ Aₖ z⁻ᵏ for an equation, given the powers of z⁻¹.
-    fn response(
-        &self,
-        equation: &[f64],
-        own: usize,
-        powers: &[Complex64],
-    ) -> impl Iterator<Item = Complex64> {
-        let lags = equation[1..].chunks(self.order).enumerate();
-        lags.map(move |(j, lags)| {
-            f64::from(j == own) - lags.iter().zip(powers).map(|(a, z)| a * z).sum::<Complex64>()
-        })
-    }
-
-    fn measure(&self, measure: Measure, source: usize, powers: &[Complex64]) -> f64 {
-        let n = self.channels;
-        let a: Vec<Complex64> =
-            (0..n).flat_map(|i| self.response(&self.equations[i], i, powers)).collect();
-        let unit =
-            |channel: usize| (0..n).map(|k| Complex64::from(f64::from(k == channel))).collect();
-        let cross = |u: &[Complex64], v: &[Complex64]| -> Complex64 {
-            self.covariance.indexed_iter().map(|((i, j), s)| u[i] * s * v[j].conj()).sum()
-        };
-        match measure {
-            Measure::Pdc => {
-                a[source].norm_sqr() / (0..n).map(|i| a[i * n + source].norm_sqr()).sum::<f64>()
+impl Measure {
+    /// Its value from channel `source` to the target. Only Geweke's needs the `reduced` equation.
+    fn of(self, var: &Var, source: usize, reduced: &[f64], delays: &[Complex64]) -> f64 {
+        let a = var.responses(delays);
+        match self {
+            Self::Pdc => {
+                let column = a[source..].iter().step_by(var.covariance().nrows());
+                a[source].norm_sqr() / column.map(Complex64::norm_sqr).sum::<f64>()
             }
-            Measure::Dtf => {
-                let transfer = divide(unit(0), a);
+            Self::Dtf => {
+                let transfer = divide(var.unit(0), a);
                 transfer[source].norm_sqr() / transfer.iter().map(Complex64::norm_sqr).sum::<f64>()
             }
-            Measure::Coherence => {
-                let target = divide(unit(0), a.clone());
-                let source = divide(unit(source), a);
-                cross(&target, &source).norm_sqr()
-                    / (cross(&target, &target).re * cross(&source, &source).re)
+            Self::Coherence => {
+                let target = divide(var.unit(0), a.clone());
+                let source = divide(var.unit(source), a);
+                var.cross(&target, &source).norm_sqr()
+                    / (var.cross(&target, &target).re * var.cross(&source, &source).re)
             }
-            Measure::Geweke => {
+            Self::Geweke => {
                 // The reduced model's innovation, written in the full model's innovations. The part
                 // that goes with the target's own is intrinsic, and the rest is caused.
-                let transfer = divide(self.response(&self.reduced, 0, powers).collect(), a);
-                let intrinsic = cross(&transfer, &unit(0)).norm_sqr() / self.covariance[[0, 0]];
-                (cross(&transfer, &transfer).re / intrinsic).ln().max(0.0)
+                let transfer = divide(var.response(reduced, 0, delays), a);
+                let intrinsic =
+                    var.cross(&transfer, &var.unit(0)).norm_sqr() / var.covariance()[[0, 0]];
+                (var.cross(&transfer, &transfer).re / intrinsic).ln().max(0.0)
             }
         }
     }
-}
-
-/// The row vector b·A⁻¹, by column elimination with pivoting.
-fn divide(mut b: Vec<Complex64>, mut a: Vec<Complex64>) -> Vec<Complex64> {
-    let n = b.len();
-    for i in 0..n {
-        let pivot = i + crate::stats::argmax((i..n).map(|j| a[i * n + j].norm_sqr())).unwrap_or(0);
-        a.chunks_mut(n).chain([&mut b[..]]).for_each(|row| row.swap(i, pivot));
-        for j in i + 1..n {
-            let ratio = a[i * n + j] / a[i * n + i];
-            a.chunks_mut(n).skip(i).chain([&mut b[..]]).for_each(|row| row[j] -= ratio * row[i]);
-        }
-    }
-    for j in (0..n).rev() {
-        b[j] = (b[j] - (j + 1..n).map(|i| b[i] * a[i * n + j]).sum::<Complex64>()) / a[j * n + j];
-    }
-    b
 }
 
 impl Analysis<'_> {
@@ -156,52 +69,46 @@ impl Analysis<'_> {
         rows: &[usize],
         frequencies: &[f64],
     ) -> Result<Array2<f64>> {
-        let fs = self.signals.fs;
-        let order = self.order;
+        self.require_grid(rows, frequencies.len(), frequencies.iter().copied())?;
+        let grid: Vec<Vec<Complex64>> =
+            frequencies.iter().map(|f| delays(f / self.signals.fs, self.order)).collect();
+        let model = self.vector_model(target, source)?;
+        let place = model.tested[0] + 1;
+        let mut moments = self.moments(&model);
+        let mut values = Vec::with_capacity(rows.len() * grid.len());
+        for &t in rows {
+            let support = self.move_to(&mut moments, t);
+            let Some(var) = Var::new(&moments.matrix, model.channels(), self.order, support) else {
+                values.extend(grid.iter().map(|_| f64::NAN));
+                continue;
+            };
+            let reduced = match measure {
+                Measure::Geweke => var.reduced_equation(&moments.matrix, place),
+                _ => Vec::new(),
+            };
+            values.extend(grid.iter().map(|delays| measure.of(&var, place, &reduced, delays)));
+        }
+        Ok(linalg::from_rows(rows.len(), grid.len(), values))
+    }
+
+    /// Refuses a result of `rows` by `columns` that reaches `frequencies`, unless it can be had.
+    pub(super) fn require_grid(
+        &self,
+        rows: &[usize],
+        columns: usize,
+        mut frequencies: impl Iterator<Item = f64>,
+    ) -> Result<()> {
         require(self.degree == 1, "the degree", self.degree, "1 for a measure over frequency")?;
         require_rows(rows, self.signals.len())?;
         require_at_most(
             "time points × frequencies",
-            rows.len().saturating_mul(frequencies.len()),
-            100_000_000,
+            rows.len().saturating_mul(columns),
+            MOST_CELLS,
         )?;
-        let outside = frequencies
-            .iter()
-            .find(|frequency| !(0.0..=fs / 2.0 * (1.0 + 1e-9)).contains(*frequency));
-        outside.map_or(Ok(()), |frequency| {
-            require(
-                false,
-                "a frequency",
-                frequency,
-                format!("at most half the sampling rate, {} Hz", fs / 2.0),
-            )
-        })?;
-        let powers: Vec<Vec<Complex64>> = frequencies
-            .iter()
-            .map(|f| (1..=order).map(|lag| Complex64::cis(-TAU * f * lag as f64 / fs)).collect())
-            .collect();
-
-        let mut values = Vec::with_capacity(rows.len() * frequencies.len());
-        for model in self.models(target, &[source], true) {
-            let mut model = model?;
-            let channels = model.regressors.inputs.len() + 1;
-            let source = model.tested[0] + 1;
-            model
-                .regressors
-                .terms
-                .extend((0..channels - 1).map(|input| Term::linear(Source::Input(input), 0)));
-            let mut moments =
-                Moments::new(&model.regressors, &model.weights, &self.signals.trials, self.sigma);
-            for &t in rows {
-                let enough = moments.move_to(t).0 >= (model.regressors.width() + 2) as f64;
-                let var =
-                    enough.then(|| Var::new(&moments.matrix, channels, order, source)).flatten();
-                values.extend(powers.iter().map(|powers| {
-                    var.as_ref().map_or(f64::NAN, |var| var.measure(measure, source, powers))
-                }));
-            }
-        }
-        Ok(linalg::from_rows(rows.len(), frequencies.len(), values))
+        let nyquist = self.signals.fs / 2.0;
+        let expected = format!("at most half the sampling rate, {nyquist} Hz");
+        let outside = frequencies.find(|f| !(0.0..=nyquist * (1.0 + 1e-9)).contains(f));
+        outside.map_or(Ok(()), |frequency| require(false, "a frequency", frequency, expected))
     }
 
     /// The mean of a measure over each band: `rows` by `bands`.

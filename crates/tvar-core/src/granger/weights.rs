@@ -1,7 +1,7 @@
 //! How much each sample of a target counts, going by the target's own prediction errors.
 //!
 //! Unless a constant says otherwise, it was set on simulated independent signals that share steps
-//! of gain and electrode pops, so that the test holds its level there. `tests.rs` repeats them.
+//! of gain and electrode pops, so that the test holds its level there. The tests repeat them.
 
 use ndarray::Array2;
 

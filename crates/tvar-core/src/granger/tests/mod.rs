@@ -1,3 +1,5 @@
+mod levels;
+
 use ndarray::Axis;
 
 use super::*;
