@@ -18,7 +18,7 @@ pub use filter::{highpass, lowpass, notch};
 pub(crate) use gaps::runs;
 pub use interference::{Interference, MainsLine, find_interference};
 pub(crate) use local::{local_mean, local_power, variance_window};
-pub use resample::{rate_for, resample, resample_without_aliases};
+pub use resample::{flat_up_to, rate_for, resample, resample_without_aliases};
 pub use tone::remove_tone;
 
 use crate::stats::{line_fit, mean, variance};
