@@ -4,6 +4,10 @@ use std::ops::Range;
 
 /// About how many samples a block keeps.
 const SAMPLES: usize = 1 << 18;
+/// Seconds in which a notch settles, with much to spare.
+const NOTCH_SETTLING: usize = 8;
+/// Samples at the new rate that all stages of a decimation reach together, with some to spare.
+const KERNEL_REACH: usize = 128;
 
 /// Samples that are read together. Those that are not kept let the filters settle.
 pub(super) struct Block {
@@ -18,7 +22,7 @@ impl Block {
         if rate >= fs || fs >= len as f64 || fs.fract() != 0.0 || rate.fract() != 0.0 {
             return vec![Self { read: 0..len, kept: 0..len }];
         }
-        let margin = (8 + 64usize.div_ceil(rate as usize)) * fs as usize;
+        let margin = (NOTCH_SETTLING + KERNEL_REACH.div_ceil(rate as usize)) * fs as usize;
         let size = SAMPLES.next_multiple_of(fs as usize).max(20 * margin);
         let count = (len / size).max(1);
         (0..count)

@@ -87,13 +87,28 @@ impl Recipe<'_> {
         self.given.resample.or(by_default)
     }
 
+    /// Whether the result reaches the top of the band, where a model's decimator leaves aliases so
+    /// as not to leave it empty.
+    fn shows_whole_band(&self, rate: f64) -> bool {
+        match self.defaults {
+            Defaults::Untouched => true,
+            Defaults::Eeg { fmax } => fmax > signal::flat_up_to(rate),
+            Defaults::Textbook | Defaults::Samples => false,
+        }
+    }
+
     /// Removes hum, then resamples.
     pub fn reduce(&self, mut samples: Vec<f64>, fs: f64) -> Result<Vec<f64>> {
         let level = constant_level(&samples);
         for &frequency in &self.given.notch {
             signal::notch(&mut samples, fs, frequency)?;
         }
-        let mut samples = signal::resample(samples, fs, self.new_rate(fs).unwrap_or(fs))?;
+        let rate = self.new_rate(fs).unwrap_or(fs);
+        let mut samples = if self.shows_whole_band(rate) {
+            signal::resample_without_aliases(samples, fs, rate)?
+        } else {
+            signal::resample(samples, fs, rate)?
+        };
         if let Some(level) = level {
             samples.iter_mut().for_each(|value| *value = level + 0.0 * *value);
         }

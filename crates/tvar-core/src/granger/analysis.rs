@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::signals::Signals;
 use crate::error::{Result, require, require_at_most, require_positive, require_samples};
-use crate::limits::{MAX_ORDER, MAX_STATES};
+use crate::limits::{MAX_ORDER, MAX_STATES, Quantity};
 use crate::regressors::{Series, Structure};
 
 /// Terms in one model at most.
@@ -94,7 +94,7 @@ impl<'a> Analysis<'a> {
             format!("from 1 to {MAX_ORDER}"),
         )?;
         let parameters = 1 + order * if settings.conditional { count } else { 2 };
-        require_at_most("coefficients", parameters, MOST_PARAMETERS)?;
+        require_at_most(Quantity::Coefficients, parameters, MOST_PARAMETERS)?;
         require_samples(samples, 2 * parameters + order + 8)?;
         let seconds = settings.memory.unwrap_or_else(|| automatic_memory(&signals, parameters));
         Ok(Self {

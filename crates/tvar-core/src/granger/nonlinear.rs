@@ -5,7 +5,7 @@ use std::ops::Range;
 use ndarray::Array2;
 
 use crate::error::{Result, require_at_most};
-use crate::limits::MAX_TERMS;
+use crate::limits::{MAX_TERMS, Quantity};
 use crate::linalg;
 use crate::regressors::{Regressors, polynomial_terms};
 use crate::selection::{Criterion, Dense, Search};
@@ -38,7 +38,7 @@ pub(super) fn select(
     let first_other = linear.width();
     let first_source = first_other + others.len();
     let candidates = linear.with_terms([linear.terms.clone(), others, with_source].concat());
-    require_at_most("candidate terms", candidates.width(), MAX_TERMS)?;
+    require_at_most(Quantity::CandidateTerms, candidates.width(), MAX_TERMS)?;
     let (columns, samples) = sampled_columns(&candidates, weights, spans);
 
     let (dense, target) = Dense::split(&columns);

@@ -6,6 +6,7 @@ use num_complex::Complex64;
 use super::analysis::Analysis;
 use super::var::{Var, delays, divide};
 use crate::error::{Result, require, require_at_most, require_rows};
+use crate::limits::Quantity;
 use crate::linalg;
 use crate::spectrum::Band;
 
@@ -100,11 +101,7 @@ impl Analysis<'_> {
     ) -> Result<()> {
         require(self.degree == 1, "the degree", self.degree, "1 for a measure over frequency")?;
         require_rows(rows, self.signals.len())?;
-        require_at_most(
-            "time points × frequencies",
-            rows.len().saturating_mul(columns),
-            MOST_CELLS,
-        )?;
+        require_at_most(Quantity::MapCells, rows.len().saturating_mul(columns), MOST_CELLS)?;
         let nyquist = self.signals.fs / 2.0;
         let expected = format!("at most half the sampling rate, {nyquist} Hz");
         let outside = frequencies.find(|f| !(0.0..=nyquist * (1.0 + 1e-9)).contains(f));

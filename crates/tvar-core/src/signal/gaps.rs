@@ -15,7 +15,7 @@ pub(crate) fn runs(len: usize, holds: impl Fn(usize) -> bool) -> Vec<Range<usize
 }
 
 /// Replaces missing samples by straight lines between their neighbours, and returns where they were.
-pub(super) fn bridge(signal: &mut [f64]) -> Vec<Range<usize>> {
+pub(crate) fn bridge(signal: &mut [f64]) -> Vec<Range<usize>> {
     if !crate::simd::has_nan(signal) {
         return Vec::new();
     }

@@ -17,7 +17,7 @@ use self::halve::halve;
 use self::kaiser::Kaiser;
 use super::prediction::fill_gaps;
 use crate::error::{Result, require_at_most, require_positive};
-use crate::limits::MAX_SAMPLES;
+use crate::limits::{MAX_SAMPLES, Quantity};
 
 /// The share of the lower rate up to which the response is flat.
 const FLAT: f64 = 15.0 / 32.0;
@@ -66,8 +66,8 @@ fn resample_to(mut signal: Vec<f64>, fs: f64, target: f64, stop: f64) -> Result<
         return Ok(signal);
     }
     let len = (signal.len() as f64 / step - 1e-9).ceil() as usize;
-    require_at_most("resampled samples", len, MAX_SAMPLES)?;
-    require_at_most("samples per resampled sample", step as usize, LARGEST_STEP)?;
+    require_at_most(Quantity::ResampledSamples, len, MAX_SAMPLES)?;
+    require_at_most(Quantity::Decimation, step as usize, LARGEST_STEP)?;
     let reach = Kaiser::FINAL.half_width((stop - FLAT) / step.max(1.0));
     let gaps = fill_gaps(&mut signal, reach.ceil() as usize);
     let old_len = signal.len();
