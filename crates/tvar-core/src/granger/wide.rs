@@ -204,17 +204,18 @@ fn tile<S: pulp::Simd>(
     let first = columns.start / LANES;
     let count = columns.end.div_ceil(LANES) - first;
     // `map` would not be inlined, and would lose the instruction set.
-    let mut rows: [[&[[f64; LANES]]; TILE]; 2] = [[&[]; TILE]; 2];
+    let mut a_rows: [&[[f64; LANES]]; TILE] = [&[]; TILE];
+    let mut b_rows = a_rows;
     for k in 0..TILE {
-        rows[0][k] = &a.row(top + k).as_chunks().0[first..][..count];
-        rows[1][k] = &b.row(left + k).as_chunks().0[first..][..count];
+        a_rows[k] = &a.row(top + k).as_chunks().0[first..][..count];
+        b_rows[k] = &b.row(left + k).as_chunks().0[first..][..count];
     }
     let mut sums = [[Eight::splat(simd, 0.0); TILE]; TILE];
     for at in 0..count {
         for i in 0..TILE {
-            let shared = Eight::new(simd, rows[0][i][at]);
+            let shared = Eight::new(simd, a_rows[i][at]);
             for j in 0..TILE {
-                sums[i][j] = shared.mul_add(Eight::new(simd, rows[1][j][at]), sums[i][j]);
+                sums[i][j] = shared.mul_add(Eight::new(simd, b_rows[j][at]), sums[i][j]);
             }
         }
     }
