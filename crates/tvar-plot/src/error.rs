@@ -10,6 +10,9 @@ pub enum Error {
     /// A map has no rows or no columns.
     #[error("cannot draw an empty grid")]
     EmptyGrid,
+    /// No layout fits the page.
+    #[error("the figure does not fit a page of this size")]
+    PageTooSmall,
     /// The renderer refused the drawing.
     #[error("cannot draw the picture: {0}")]
     Rendering(String),

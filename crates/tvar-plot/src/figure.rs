@@ -1,32 +1,47 @@
-//! A whole picture, gathered a stack at a time.
+//! A whole picture, gathered a stack or a scalp map at a time.
 
 use crate::error::{Error, Result};
-use crate::layers::Stack;
-use crate::{raster, svg};
+use crate::page::{Format, Page, Picture};
+use crate::panel::Stack;
+use crate::render;
+use crate::scalp::Scalp;
 
-/// Stacks beyond this many are left out.
+/// Stacks beyond this many are left out, and so are scalp maps.
 pub const MOST_STACKS: usize = 64;
+
+/// More channels than this do not fit a page as a panel each, and are better drawn on the scalp.
+pub const MOST_PANELS: usize = 12;
 
 /// A whole picture.
 #[derive(Debug, Clone, Default)]
 pub struct Figure {
     stacks: Vec<Stack>,
+    scalps: Vec<Scalp>,
     left_out: usize,
 }
 
 impl Figure {
-    /// Adds a stack. One with the title of an earlier one, such as the next stretch of a channel, is drawn into it.
+    /// Adds a stack. One with the title of an earlier one, such as the next stretch of a channel
+    /// or another condition, is drawn into it.
     pub fn add(&mut self, stack: Stack) {
         if let Some(known) = self.stacks.iter_mut().find(|known| known.title == stack.title) {
-            known
-                .panels
-                .iter_mut()
-                .zip(stack.panels)
-                .for_each(|(known, panel)| known.layers.extend(panel.layers));
+            known.merge(stack.panels);
         } else if self.is_full() {
             self.left_out += 1;
-        } else {
+        } else if !stack.panels.is_empty() {
             self.stacks.push(stack);
+        }
+    }
+
+    /// Adds a scalp map. One with the title and label of an earlier one adds its electrodes to it.
+    pub fn add_scalp(&mut self, scalp: Scalp) {
+        let same = |known: &&mut Scalp| known.title == scalp.title && known.label == scalp.label;
+        if let Some(known) = self.scalps.iter_mut().find(same) {
+            known.electrodes.extend(scalp.electrodes);
+        } else if self.scalps.len() >= MOST_STACKS {
+            self.left_out += 1;
+        } else {
+            self.scalps.push(scalp);
         }
     }
 
@@ -35,29 +50,37 @@ impl Figure {
         self.stacks.len() >= MOST_STACKS
     }
 
-    /// Adds another figure's stacks, perhaps under the name of their file.
+    /// Adds what another figure holds, perhaps under the name of its file.
     pub fn append(&mut self, other: Self, file: Option<&String>) {
+        let named = |title: String| match file {
+            Some(file) if title.is_empty() => file.clone(),
+            Some(file) => format!("{file}: {title}"),
+            None => title,
+        };
         self.left_out += other.left_out;
         for stack in other.stacks {
-            self.add(Stack {
-                title: file
-                    .map_or_else(|| stack.title.clone(), |file| format!("{file}: {}", stack.title)),
-                ..stack
-            });
+            self.add(Stack { title: named(stack.title), ..stack });
+        }
+        for scalp in other.scalps {
+            self.add_scalp(Scalp { title: named(scalp.title), ..scalp });
         }
     }
 
-    /// Whether stacks were left out.
+    /// Whether anything was left out.
     pub fn is_cut_short(&self) -> bool {
         self.left_out > 0
     }
 
-    /// The picture as PNG or SVG.
-    pub fn render(&self, png: bool) -> Result<Vec<u8>> {
-        if self.stacks.is_empty() {
+    /// The picture on a page.
+    pub fn draw(&self, page: &Page, format: Format) -> Result<Picture> {
+        if self.stacks.is_empty() && self.scalps.is_empty() {
             return Err(Error::NothingToDraw);
         }
-        let document = svg::document(&self.stacks)?;
-        if png { raster::to_png(&document) } else { Ok(document.into_bytes()) }
+        render::picture(&self.stacks, &self.scalps, page, format)
+    }
+
+    /// The picture as PNG or SVG, at its own size.
+    pub fn render(&self, png: bool) -> Result<Vec<u8>> {
+        Ok(self.draw(&Page::default(), if png { Format::Png } else { Format::Svg })?.bytes)
     }
 }

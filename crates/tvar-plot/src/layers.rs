@@ -1,21 +1,25 @@
-//! What a figure is made of: layers in panels, and panels in stacks.
+//! What is drawn in a panel.
 
 use std::ops::Range;
 
 use crate::heat::Heat;
 
-/// A line of more points is reduced to its envelope.
+/// A line of more points is reduced to its envelope: two points for each pixel of a page at 300 dpi.
 const MOST_POINTS: usize = 4000;
 
-/// Something drawn in a panel. Colours are indices into a palette that colour-blind readers can tell apart.
+/// The colour of plain signals.
+pub const INK: usize = usize::MAX;
+
+/// Something drawn in a panel. Colours are indices into a palette that colour-blind readers can
+/// tell apart. A label that is not empty puts a layer in the legend.
 #[derive(Debug, Clone)]
 #[expect(missing_docs, reason = "each variant describes its fields")]
 pub enum Layer {
-    /// Joined points; NaN breaks the line. A label puts it in the legend.
+    /// Joined points; NaN breaks the line.
     Line { points: Vec<[f64; 2]>, colour: usize, label: String },
     /// Unjoined points.
     Dots { points: Vec<[f64; 2]>, colour: usize, label: String },
-    /// The area between two curves, as x, low and high.
+    /// The area between two curves, as x, low and high; NaN breaks it.
     Ribbon { points: Vec<[f64; 3]>, colour: usize },
     /// Stretches of the x axis, shaded over the panel's height.
     Spans { spans: Vec<Range<f64>>, colour: usize },
@@ -25,10 +29,19 @@ pub enum Layer {
     Events(Vec<(f64, String)>),
     /// A coloured grid.
     Heat(Heat),
+    /// A horizontal line for reference, dashed if it has a label.
+    Level { y: f64, label: String },
+    /// The stretch of the x axis that changes are measured from.
+    Baseline(Range<f64>),
+    /// A line around the cells that are `true`, which lie as those of a [`Heat`] do.
+    Outline { x: Range<f64>, y: Range<f64>, columns: Vec<Vec<bool>>, label: String },
+    /// Marks that show on any colour, for the cells of a matrix.
+    Marks { points: Vec<[f64; 2]>, label: String },
+    /// A signal on a row of its own, below those with other names.
+    Trace { points: Vec<[f64; 2]>, name: String, unit: String },
+    /// A shading with its entry in the legend.
+    Named { layer: Box<Layer>, label: String },
 }
-
-/// The colour of plain signals.
-pub const INK: usize = usize::MAX;
 
 impl Layer {
     /// A line through the points, thinned if they are many without losing any peak.
@@ -37,22 +50,7 @@ impl Layer {
         colour: usize,
         label: &str,
     ) -> Self {
-        let bucket = points.len().div_ceil(MOST_POINTS / 2);
-        let mut points = points.peekable();
-        let mut kept = Vec::new();
-        while let Some(first) = points.next() {
-            let lower = |a: [f64; 2], b: [f64; 2]| if b[1] < a[1] || a[1].is_nan() { b } else { a };
-            let higher =
-                |a: [f64; 2], b: [f64; 2]| if b[1] > a[1] || a[1].is_nan() { b } else { a };
-            let (low, high) =
-                points.by_ref().take(bucket - 1).fold((first, first), |(low, high), point| {
-                    (lower(low, point), higher(high, point))
-                });
-            kept.extend(
-                &[if low[0] < high[0] { [low, high] } else { [high, low] }][0][..bucket.min(2)],
-            );
-        }
-        Self::Line { points: kept, colour, label: label.into() }
+        Self::Line { points: envelope(points), colour, label: label.into() }
     }
 
     /// A line of `values` against `time`.
@@ -64,42 +62,64 @@ impl Layer {
     ) -> Self {
         Self::line(time.iter().zip(values).map(|(&t, value)| [t, value]), colour, label)
     }
-}
 
-/// One pair of axes.
-#[derive(Debug, Clone, Default)]
-pub struct Panel {
-    /// The y axis' quantity and unit.
-    pub y_label: String,
-    /// Its height in pixels.
-    pub height: f64,
-    /// What is drawn, bottom first.
-    pub layers: Vec<Layer>,
-    /// Whether the y axis is logarithmic.
-    pub log_y: bool,
-    /// Names at positions 0, 1, … of the x and y axes, instead of numbers.
-    pub names: [Vec<String>; 2],
-}
-
-impl Panel {
-    /// A panel with linear axes.
-    pub fn new(y_label: impl Into<String>, height: f64, layers: Vec<Layer>) -> Self {
-        Self { y_label: y_label.into(), height, layers, ..Self::default() }
+    /// One of several stacked signals, thinned as a line is.
+    pub fn trace(points: impl ExactSizeIterator<Item = [f64; 2]>, name: &str, unit: &str) -> Self {
+        Self::Trace { points: envelope(points), name: name.into(), unit: unit.into() }
     }
 
-    /// The same with a logarithmic y axis.
-    pub fn logarithmic(self) -> Self {
-        Self { log_y: true, ..self }
+    /// The line of no change.
+    pub fn zero() -> Self {
+        Self::Level { y: 0.0, label: String::new() }
+    }
+
+    /// The same with an entry in the legend.
+    pub fn named(self, label: impl Into<String>) -> Self {
+        Self::Named { layer: Box::new(self), label: label.into() }
+    }
+
+    /// The layer without its name.
+    pub(crate) fn bare(&self) -> &Self {
+        match self {
+            Self::Named { layer, .. } => layer.bare(),
+            _ => self,
+        }
+    }
+
+    /// Its text in the legend; empty if it has none.
+    pub(crate) fn label(&self) -> &str {
+        match self {
+            Self::Line { label, .. }
+            | Self::Dots { label, .. }
+            | Self::Level { label, .. }
+            | Self::Outline { label, .. }
+            | Self::Marks { label, .. }
+            | Self::Named { label, .. } => label,
+            Self::Baseline(_) => "baseline",
+            _ => "",
+        }
     }
 }
 
-/// Panels above one another that share the x axis.
-#[derive(Debug, Clone)]
-pub struct Stack {
-    /// What they show, such as a channel.
-    pub title: String,
-    /// The x axis' quantity and unit.
-    pub x_label: String,
-    /// From top to bottom.
-    pub panels: Vec<Panel>,
+/// The lowest and the highest point of each of at most `MOST_POINTS / 2` runs, in their order.
+fn envelope(mut points: impl ExactSizeIterator<Item = [f64; 2]>) -> Vec<[f64; 2]> {
+    if points.len() <= MOST_POINTS {
+        return points.collect();
+    }
+    let run = points.len().div_ceil(MOST_POINTS / 2);
+    let mut kept = Vec::new();
+    while let Some(first) = points.next() {
+        let mut low = first;
+        let mut high = first;
+        for point in points.by_ref().take(run - 1) {
+            if point[1] < low[1] || low[1].is_nan() {
+                low = point;
+            }
+            if point[1] > high[1] || high[1].is_nan() {
+                high = point;
+            }
+        }
+        kept.extend(if low[0] < high[0] { [low, high] } else { [high, low] });
+    }
+    kept
 }

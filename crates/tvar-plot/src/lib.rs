@@ -1,17 +1,22 @@
-//! Figures. One is described once, drawn as SVG, and rasterised from that for PNG, with an
-//! embedded font.
+//! Figures. One is described once, as layers in panels in stacks and as scalp maps. It is laid out
+//! as SVG for a size on the page, and PNG and PDF are made from that, with an embedded font.
 #![deny(missing_docs)]
 
-mod axis;
 mod error;
 mod figure;
 mod heat;
+mod hypnogram;
 mod layers;
-mod raster;
-mod svg;
+mod page;
+mod panel;
+mod render;
+mod scalp;
 pub mod views;
 
 pub use error::{Error, Result};
-pub use figure::{Figure, MOST_STACKS};
+pub use figure::{Figure, MOST_PANELS, MOST_STACKS};
 pub use heat::{Heat, Palette};
-pub use layers::{INK, Layer, Panel, Stack};
+pub use layers::{INK, Layer};
+pub use page::{Format, Page, Picture};
+pub use panel::{Panel, Stack, TIME};
+pub use scalp::{Electrode, Scalp};

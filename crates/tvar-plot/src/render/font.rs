@@ -1,0 +1,97 @@
+//! The embedded font: sizes of type, and the room that a text takes. All lengths are in points.
+
+use std::sync::LazyLock;
+
+use tvar_analysis::text::printable;
+
+/// Ticks, axis labels and legends. Journals ask for 5 to 8 points.
+pub const TEXT: f64 = 7.0;
+/// Names of events and electrodes.
+pub const SMALL: f64 = 6.0;
+/// The smallest type that journals accept.
+pub const SMALLEST: f64 = 5.0;
+/// A stack's title.
+pub const TITLE: f64 = 8.0;
+/// A figure's title.
+pub const HEADLINE: f64 = 9.0;
+/// The height of a line of DejaVu Sans, as a multiple of its size.
+pub const LEADING: f64 = 1.2;
+/// The height of a line of `TEXT`.
+pub const LINE: f64 = LEADING * TEXT;
+/// No page has room for more characters of one label.
+const MOST_CHARACTERS: usize = 400;
+
+static FACE: LazyLock<Option<ttf_parser::Face>> =
+    LazyLock::new(|| ttf_parser::Face::parse(data(), 0).ok());
+static ASCII: LazyLock<Vec<f64>> =
+    LazyLock::new(|| (0..128u8).map(|c| look_up(c.into())).collect());
+
+/// The font's file.
+pub fn data() -> &'static [u8] {
+    dejavu::sans::regular()
+}
+
+/// A character's advance at size 1. A viewer takes one that the font lacks from another, often square.
+fn look_up(character: char) -> f64 {
+    let advance = |face: &ttf_parser::Face| {
+        let units = face.glyph_hor_advance(face.glyph_index(character)?)?;
+        Some(f64::from(units) / f64::from(face.units_per_em()))
+    };
+    FACE.as_ref().and_then(advance).unwrap_or(1.0)
+}
+
+fn advance(character: char) -> f64 {
+    ASCII.get(character as usize).copied().unwrap_or_else(|| look_up(character))
+}
+
+/// The width of a text as it is printed. Kerning, which is left out, narrows it a little.
+pub fn width(text: &str, size: f64) -> f64 {
+    size * printable(text).chars().map(advance).sum::<f64>()
+}
+
+/// The width of the widest text.
+pub fn widest<'a>(texts: impl IntoIterator<Item = &'a String>, size: f64) -> f64 {
+    texts.into_iter().map(|text| width(text, size)).fold(0.0, f64::max)
+}
+
+/// The text, cut to `room` with an ellipsis if it is wider.
+pub fn shorten(text: &str, size: f64, room: f64) -> String {
+    let text = printable(text);
+    if width(&text, size) <= room {
+        return text;
+    }
+    let mut used = size * advance('…');
+    let fits = |&character: &char| {
+        used += size * advance(character);
+        used <= room
+    };
+    text.chars().take_while(fits).chain(['…']).collect()
+}
+
+/// The text on at most `most` lines no wider than `room`. A unit in brackets is kept whole if it can be.
+pub fn wrap(text: &str, size: f64, room: f64, most: usize) -> Vec<String> {
+    let text: String = text.chars().take(MOST_CHARACTERS).collect();
+    if let Some(at) = text.rfind(" (").filter(|_| most > 1 && width(&text, size) > room) {
+        let halves = vec![text[..at].to_owned(), text[at + 1..].to_owned()];
+        if widest(&halves, size) <= room {
+            return halves;
+        }
+    }
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split(' ').filter(|word| !word.is_empty()) {
+        let is_last = lines.len() >= most;
+        match lines.last_mut() {
+            Some(line) if is_last || width(&format!("{line} {word}"), size) <= room => {
+                *line = format!("{line} {word}");
+            }
+            _ => lines.push(word.into()),
+        }
+    }
+    lines.iter().map(|line| shorten(line, size, room)).collect()
+}
+
+/// The least room in which a text fits on two lines.
+pub fn two_line_width(text: &str, size: f64) -> f64 {
+    let broken = |(at, _)| width(&text[..at], size).max(width(&text[at + 1..], size));
+    text.match_indices(' ').take(MOST_CHARACTERS).map(broken).fold(width(text, size), f64::min)
+}

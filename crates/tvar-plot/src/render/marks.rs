@@ -1,0 +1,210 @@
+//! Drawing a panel's layers inside its frame.
+
+use std::ops::Range;
+
+use super::axis::Axis;
+use super::canvas::{Canvas, DARK, Frame, GREY, HAIRLINE, polyline};
+use super::chart::Plot;
+use super::colour::{COLOURS, colour};
+use super::events;
+use super::image::{self, Side};
+use crate::error::Result;
+use crate::layers::{INK, Layer};
+use crate::panel::Panel;
+
+pub const RIBBON_OPACITY: f64 = 0.25;
+pub const SPAN_OPACITY: f64 = 0.16;
+pub const BASELINE_OPACITY: f64 = 0.09;
+pub const LEVEL_DASHES: &str = r#"stroke-dasharray="3 1.5""#;
+/// The thickness of a bar, and the distance from one line of bars to the next.
+pub const BAR: f64 = 2.2;
+const BAR_PITCH: f64 = 3.2;
+/// A ribbon of more points is thinned.
+const MOST_RIBBON_POINTS: usize = 2000;
+
+/// The attributes of a curve. When the colours run out, they return with dashes.
+pub fn line_style(index: usize) -> String {
+    let dashes = match index / COLOURS.len() % 3 {
+        1 if index != INK => r#" stroke-dasharray="3 2""#,
+        2 if index != INK => r#" stroke-dasharray="0.5 1.8""#,
+        _ => "",
+    };
+    format!(r#"stroke-linejoin="round" stroke-linecap="round"{dashes}"#)
+}
+
+/// The colours that have a line of bars, from the top.
+fn bar_colours(panel: &Panel) -> Vec<usize> {
+    let bars = panel.bare_layers().filter_map(|layer| match layer {
+        Layer::Bars { colour, .. } => Some(*colour),
+        _ => None,
+    });
+    bars.collect::<std::collections::BTreeSet<usize>>().into_iter().collect()
+}
+
+/// A plot's y axis, which ends below its bars so that they hide no curve.
+pub fn y_axis(plot: &Plot, frame: Frame) -> Axis {
+    let lines = if plot.colours.is_some() { 0 } else { bar_colours(&plot.panel).len() };
+    let headroom = (BAR_PITCH * lines as f64).min(0.4 * frame.height());
+    plot.y.over(frame.bottom, frame.top + headroom)
+}
+
+/// A panel's place and axes.
+struct Area<'a> {
+    plot: &'a Plot<'a>,
+    frame: Frame,
+    x: Axis,
+    y: Axis,
+}
+
+/// Draws maps first, then shadings and guides, then the rest in its order.
+pub fn draw(canvas: &mut Canvas, plot: &Plot, frame: Frame, x: Axis) -> Result<()> {
+    let area = Area { plot, frame, x, y: y_axis(plot, frame) };
+    if plot.has_gaps {
+        canvas.hatch(frame);
+    }
+    canvas.clip(&frame.path());
+    area.maps(canvas)?;
+    plot.panel.bare_layers().for_each(|layer| area.background(canvas, layer));
+    let on_dark = plot.colours.as_ref().is_some_and(|scale| !scale.palette.diverges());
+    events::draw_lines(canvas, &plot.panel, frame, &x, on_dark);
+    plot.panel.bare_layers().for_each(|layer| area.foreground(canvas, layer));
+    canvas.end_clip();
+    Ok(())
+}
+
+impl Area<'_> {
+    fn place(&self, [x, y]: [f64; 2]) -> [f64; 2] {
+        [self.x.place(x), self.y.place(y)]
+    }
+
+    fn places(&self, points: &[[f64; 2]]) -> Vec<[f64; 2]> {
+        let placed = points.iter().map(|&point| self.place(point));
+        placed.filter(|[x, y]| x.is_finite() && y.is_finite()).collect()
+    }
+
+    /// Stretches of the x axis as boxes, each wide enough to be seen.
+    fn boxes(&self, spans: &[Range<f64>], top: f64, bottom: f64) -> String {
+        let outline = |span: &Range<f64>| {
+            let left = self.x.place(span.start).max(self.frame.left - 1.0);
+            let right = self.x.place(span.end).min(self.frame.right + 1.0).max(left + 0.3);
+            Frame { left, top, right, bottom }.path()
+        };
+        spans.iter().filter(|span| span.start <= span.end).map(outline).collect()
+    }
+
+    fn maps(&self, canvas: &mut Canvas) -> Result<()> {
+        let Some(scale) = &self.plot.colours else { return Ok(()) };
+        for heat in self.plot.panel.heats() {
+            let [left, bottom] = self.place([heat.x.start, heat.y.start]);
+            let [right, top] = self.place([heat.x.end, heat.y.end]);
+            let side = |length: f64, axis: usize| Side {
+                pixels: length * canvas.resolution,
+                smooth: self.plot.panel.names[axis].is_empty(),
+            };
+            let sides = [side(right - left, 0), side(bottom - top, 1)];
+            let url = image::data_url(&heat.columns, scale, sides)?;
+            canvas.image(Frame { left, top, right, bottom }, &url);
+        }
+        Ok(())
+    }
+
+    fn background(&self, canvas: &mut Canvas, layer: &Layer) {
+        let Frame { left, top, right, bottom } = self.frame;
+        match layer {
+            Layer::Baseline(span) if self.plot.colours.is_some() => {
+                // A shade would change the colours, so a map has a bar along its foot.
+                let span = std::slice::from_ref(span);
+                canvas.fill(&self.boxes(span, bottom - BAR - 1.0, bottom), "white", 1.0);
+                canvas.fill(&self.boxes(span, bottom - BAR - 0.5, bottom), GREY, 1.0);
+            }
+            Layer::Baseline(span) => {
+                let shade = self.boxes(std::slice::from_ref(span), top, bottom);
+                canvas.fill(&shade, "black", BASELINE_OPACITY);
+            }
+            Layer::Spans { spans, colour: index } => {
+                canvas.fill(&self.boxes(spans, top, bottom), colour(*index), SPAN_OPACITY);
+            }
+            Layer::Ribbon { points, colour: index } => {
+                let opacity = if self.plot.panel.follows_others { 1.0 } else { RIBBON_OPACITY };
+                canvas.fill(&self.ribbon(points), colour(*index), opacity);
+            }
+            Layer::Level { y, label } => {
+                let line = polyline([left, right].map(|x| [x, self.y.place(*y)]));
+                let dashes = if label.is_empty() { "" } else { LEVEL_DASHES };
+                canvas.stroke(&line, GREY, HAIRLINE, dashes);
+            }
+            _ => {}
+        }
+    }
+
+    fn foreground(&self, canvas: &mut Canvas, layer: &Layer) {
+        match layer {
+            Layer::Line { points, colour: index, .. } => {
+                let is_dense = points.len() as f64 > 2.0 * self.frame.width();
+                let width = match (*index == INK, is_dense) {
+                    _ if self.plot.panel.follows_others => 0.6,
+                    (true, true) => 0.25,
+                    (true, false) | (false, true) => 0.55,
+                    (false, false) => 0.9,
+                };
+                let line = polyline(points.iter().map(|&point| self.place(point)));
+                canvas.stroke(&line, colour(*index), width, &line_style(*index));
+            }
+            Layer::Dots { points, colour: index, .. } => {
+                let diameter = if points.len() > 200 { 1.1 } else { 3.2 };
+                canvas.dots(&self.places(points), colour(*index), diameter);
+            }
+            Layer::Bars { spans, colour: index } => {
+                let line = bar_colours(&self.plot.panel).partition_point(|other| other < index);
+                let top = self.frame.top + 1.2 + BAR_PITCH * line as f64;
+                canvas.fill(&self.boxes(spans, top, top + BAR), colour(*index), 1.0);
+            }
+            Layer::Outline { x, y, columns, .. } => {
+                let edges = self.edges(x, y, columns);
+                canvas.stroke(&edges, "white", 1.4, r#"stroke-linecap="square""#);
+                canvas.stroke(&edges, DARK, 0.7, r#"stroke-linecap="square""#);
+            }
+            Layer::Marks { points, .. } => {
+                let cell = (self.y.place(0.0) - self.y.place(1.0)).abs();
+                canvas.marks(&self.places(points), (0.45 * cell).clamp(1.2, 4.0));
+            }
+            _ => {}
+        }
+    }
+
+    fn ribbon(&self, points: &[[f64; 3]]) -> String {
+        let stride = points.len().div_ceil(MOST_RIBBON_POINTS).max(1);
+        let mut data = String::new();
+        for run in points.split(|point| point.iter().any(|value| !value.is_finite())) {
+            let kept: Vec<&[f64; 3]> = run.iter().step_by(stride).chain(run.last()).collect();
+            let lower = kept.iter().map(|point| self.place([point[0], point[1]]));
+            let upper = kept.iter().rev().map(|point| self.place([point[0], point[2]]));
+            // On a logarithmic axis, an interval that reaches zero runs off the foot.
+            let floored = |[x, y]: [f64; 2]| [x, y.min(self.frame.bottom + 1.0)];
+            data += &polyline(lower.chain(upper).map(floored));
+        }
+        data
+    }
+
+    /// The edges between the cells that are set and those that are not.
+    fn edges(&self, x: &Range<f64>, y: &Range<f64>, columns: &[Vec<bool>]) -> String {
+        let rows = columns.iter().map(Vec::len).max().unwrap_or(0);
+        let is_set = |i: usize, j: usize| columns.get(i).and_then(|c| c.get(j)) == Some(&true);
+        let corner = |i: usize, j: usize| {
+            let across = x.start + (x.end - x.start) * i as f64 / columns.len() as f64;
+            self.place([across, y.start + (y.end - y.start) * j as f64 / rows as f64])
+        };
+        let mut data = String::new();
+        for i in 0..=columns.len() {
+            for j in 0..=rows {
+                if is_set(i, j) != is_set(i.wrapping_sub(1), j) {
+                    data += &polyline([corner(i, j), corner(i, j + 1)]);
+                }
+                if is_set(i, j) != is_set(i, j.wrapping_sub(1)) {
+                    data += &polyline([corner(i, j), corner(i + 1, j)]);
+                }
+            }
+        }
+        data
+    }
+}
