@@ -40,15 +40,15 @@ pub fn run(args: &Args) -> Result<()> {
 
 fn write_table(source: &Source, job: &mut Job) -> Result<()> {
     export::run(source, |block| {
-        job.draw_all(|| views::signals::block(&block));
+        job.draw(|| views::signals::block(&block));
         signals::write_table(job, &block.key, &block.signals)
     })
 }
 
 fn write_edf(source: &Source, job: &mut Job) -> Result<()> {
     let (stretches, events) = export::whole(source)?;
-    for signal in stretches.iter().flatten() {
-        job.draw(|| views::signals::signal(&signal.label, signal, Some(&events)));
+    for signals in &stretches {
+        job.draw(|| views::signals::traces("", signals, Some(&events)));
     }
     signals::write_edf(job, &stretches, &events)
 }

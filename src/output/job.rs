@@ -81,14 +81,6 @@ impl Job {
         }
     }
 
-    /// As [`draw`](Self::draw), for a stack whose making can fail.
-    pub fn try_draw(&mut self, stack: impl FnOnce() -> tvar_analysis::Result<Stack>) -> Result<()> {
-        if let Some(figure) = &mut self.figure {
-            figure.add(stack()?);
-        }
-        Ok(())
-    }
-
     /// Adds an entry to the report, if one is wanted: the file, then the fields of both objects.
     pub fn report(&mut self, subject: Value, details: Value) {
         let parts = [serde_json::json!({ "file": self.name }), subject, details];

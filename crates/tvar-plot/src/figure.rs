@@ -1,8 +1,8 @@
 //! A whole picture, gathered a stack or a scalp map at a time.
 
 use crate::error::{Error, Result};
+use crate::layers::Stack;
 use crate::page::{Format, Page, Picture};
-use crate::panel::Stack;
 use crate::render;
 use crate::scalp::Scalp;
 
@@ -50,6 +50,11 @@ impl Figure {
         self.stacks.len() >= MOST_STACKS
     }
 
+    /// Counts a stack that was not worth making, since the figure is full.
+    pub(crate) fn leave_out(&mut self) {
+        self.left_out += 1;
+    }
+
     /// Adds what another figure holds, perhaps under the name of its file.
     pub fn append(&mut self, other: Self, file: Option<&String>) {
         let named = |title: String| match file {
@@ -77,10 +82,5 @@ impl Figure {
             return Err(Error::NothingToDraw);
         }
         render::picture(&self.stacks, &self.scalps, page, format)
-    }
-
-    /// The picture as PNG or SVG, at its own size.
-    pub fn render(&self, png: bool) -> Result<Vec<u8>> {
-        Ok(self.draw(&Page::default(), if png { Format::Png } else { Format::Svg })?.bytes)
     }
 }

@@ -4,8 +4,7 @@ use std::ops::Range;
 
 use tvar_io::Annotation;
 
-use crate::layers::{INK, Layer};
-use crate::panel::Panel;
+use crate::layers::{INK, Layer, Panel};
 
 /// Stages are scored in epochs of 20 or 30 s. Briefer marks called N1 or R are stimuli or responses.
 const SHORTEST_EPOCH: f64 = 4.0;

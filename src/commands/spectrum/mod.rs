@@ -9,7 +9,7 @@ pub use flags::Args;
 use tvar_analysis::defaults::spectrum::{FMAX, STEP};
 use tvar_analysis::parameters::ParameterTable;
 use tvar_analysis::spectrum::{self, ChannelSpectra};
-use tvar_plot::views;
+use tvar_plot::views::Channels;
 
 use crate::error::Result;
 use crate::output::{Batch, Job, Layout};
@@ -26,41 +26,62 @@ pub fn run(args: &Args) -> Result<()> {
             let journal = job.journal.clone();
             let table = ParameterTable::read(path, &journal)?;
             let input = args.recording.to_input();
-            spectrum::of_table(table, &input, &settings, &journal, |channel| {
-                write(args, job, &channel)
+            drawing(job, |job, figure| {
+                spectrum::of_table(table, &input, &settings, &journal, |channel| {
+                    write(args, job, figure, &channel)
+                })
             })
         });
     }
     batch.also_reads.extend(args.fit.basis_file()?);
     batch.set("method", args.method());
     batch.run_recordings(&args.recording, |source, job| {
-        spectrum::run(source, &settings, |channel| write(args, job, &channel))
+        drawing(job, |job, figure| {
+            spectrum::run(source, &settings, |channel| write(args, job, figure, &channel))
+        })
     })
 }
 
+/// Runs an analysis that gathers its channels for the picture, if one is wanted.
+fn drawing(
+    job: &mut Job,
+    run: impl FnOnce(&mut Job, &mut Option<Channels>) -> Result<()>,
+) -> Result<()> {
+    let mut channels = job.figure.is_some().then(Channels::default);
+    run(job, &mut channels)?;
+    if let Some((figure, channels)) = job.figure.as_mut().zip(channels) {
+        figure.append(channels.finish(), None);
+    }
+    Ok(())
+}
+
 /// Writes and draws what the flags ask for of one channel.
-fn write(args: &Args, job: &mut Job, channel: &ChannelSpectra) -> Result<()> {
+fn write(
+    args: &Args,
+    job: &mut Job,
+    figure: &mut Option<Channels>,
+    channel: &ChannelSpectra,
+) -> Result<()> {
     if let Some(settings) = args.erds.settings() {
-        for result in spectrum::erds::combine(channel, &settings)? {
-            erds::write(job, channel, &result)?;
-            job.draw(|| views::erds::stack(channel, &result));
+        let results = spectrum::erds::combine(channel, &settings)?;
+        if let Some(figure) = figure {
+            figure.add_event_related(channel, &results, &settings);
         }
-        return Ok(());
+        return results.iter().try_for_each(|result| erds::write(job, channel, result));
     }
     for piece in &channel.pieces {
-        if args.view.components {
-            tables::components(job, channel, piece)?;
-            job.draw(|| views::spectrum::components(channel, piece));
-        } else if channel.bands.is_empty() {
-            tables::densities(job, channel, piece)?;
-            job.try_draw(|| views::spectrum::densities(channel, piece))?;
-        } else {
-            match args.view.threshold {
-                Some(level) => tables::intervals(job, channel, piece, level)?,
-                None => tables::bands(job, channel, piece)?,
-            }
-            job.try_draw(|| views::spectrum::bands(channel, piece, args.view.threshold))?;
+        match args.view.threshold {
+            _ if args.view.components => tables::components(job, channel, piece)?,
+            _ if channel.bands.is_empty() => tables::densities(job, channel, piece)?,
+            Some(level) => tables::intervals(job, channel, piece, level)?,
+            None => tables::bands(job, channel, piece)?,
         }
+    }
+    match figure {
+        Some(figure) if args.view.components => figure.add_components(channel)?,
+        Some(figure) if channel.bands.is_empty() => figure.add_densities(channel)?,
+        Some(figure) => figure.add_bands(channel, args.view.threshold)?,
+        None => {}
     }
     Ok(())
 }

@@ -7,8 +7,7 @@ use super::axis::Extent;
 use super::colour::ColourScale;
 use super::traces::{self, ScaleBar};
 use crate::heat::Heat;
-use crate::layers::Layer;
-use crate::panel::{Panel, Stack, TIME};
+use crate::layers::{Layer, Panel, Stack, TIME};
 
 /// Above these many seconds, a time axis counts in these units.
 const LONG_TIMES: [(f64, f64, &str); 2] =

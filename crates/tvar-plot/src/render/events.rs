@@ -5,8 +5,7 @@ use super::canvas::{Anchor, Canvas, Frame, GREY, Text};
 use super::chart::Chart;
 use super::colour::colour;
 use super::font::{self, LEADING, SMALL};
-use crate::layers::{INK, Layer};
-use crate::panel::Panel;
+use crate::layers::{INK, Layer, Panel};
 
 /// Colours for kinds of event, beginning with those that curves are least likely to have.
 const KEY_COLOURS: [usize; 8] = [6, 4, 9, 5, 7, 8, 2, 3];

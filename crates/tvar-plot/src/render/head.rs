@@ -2,6 +2,8 @@
 
 use std::f64::consts::FRAC_PI_2;
 
+use tvar_analysis::montage::project;
+
 use super::axis::round_up;
 use super::canvas::{Anchor, Canvas, DARK, Frame, Text, circle, polyline};
 use super::colour::ColourScale;
@@ -19,13 +21,6 @@ const CELLS: usize = 56;
 const REACH: f64 = 0.42;
 /// Electrodes are named if each has this many square points of the head.
 const ROOM_FOR_NAME: f64 = 300.0;
-
-/// The azimuthal equidistant projection about the vertex, with the equator at radius 1.
-fn project([x, y, z]: [f64; 3]) -> [f64; 2] {
-    let radius = x.hypot(y).atan2(z) / FRAC_PI_2;
-    let azimuth = y.atan2(x);
-    [radius * azimuth.cos(), radius * azimuth.sin()]
-}
 
 /// The electrodes that have a position, and where they lie in a head of radius 1 that holds them all.
 fn flattened(scalp: &Scalp) -> Vec<(&Electrode, [f64; 2])> {
@@ -167,12 +162,14 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_vertex_is_the_centre_the_nose_is_up_and_right_is_right() {
-        let near = |a: [f64; 2], b: [f64; 2]| (a[0] - b[0]).hypot(a[1] - b[1]) < 1e-12;
-        assert!(near(project([0.0, 0.0, 9.0]), [0.0, 0.0]));
-        assert!(near(project([0.0, 2.0, 0.0]), [0.0, 1.0]));
-        assert!(near(project([1.0, 0.0, 1.0]), [0.5, 0.0]));
+    fn the_nose_is_up_and_right_is_right() {
         let head = Head { centre: [50.0, 50.0], radius: 10.0 };
-        assert!(near(head.place([0.5, 1.0]), [55.0, 40.0]));
+        let is_at = |position, [x, y]: [f64; 2]| {
+            let place = head.place(project(position));
+            (place[0] - x).hypot(place[1] - y) < 0.01
+        };
+        assert!(is_at([0.0, 0.0, 1.0], [50.0, 50.0]));
+        assert!(is_at([0.0, 1.0, 0.0], [50.0, 40.0]));
+        assert!(is_at([1.0, 0.0, 0.0], [60.0, 50.0]));
     }
 }

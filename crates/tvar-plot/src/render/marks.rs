@@ -9,8 +9,7 @@ use super::colour::{COLOURS, colour};
 use super::events;
 use super::image::{self, Side};
 use crate::error::Result;
-use crate::layers::{INK, Layer};
-use crate::panel::Panel;
+use crate::layers::{INK, Layer, Panel};
 
 pub const RIBBON_OPACITY: f64 = 0.25;
 pub const SPAN_OPACITY: f64 = 0.16;

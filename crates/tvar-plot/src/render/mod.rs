@@ -28,8 +28,8 @@ use canvas::Canvas;
 use layout::{Content, POINTS_PER_MM};
 
 use crate::error::{Error, Result};
+use crate::layers::Stack;
 use crate::page::{Format, Page, Picture};
-use crate::panel::Stack;
 use crate::scalp::Scalp;
 
 /// What journals ask of halftones.

@@ -3,8 +3,7 @@
 use std::ops::Range;
 
 use super::axis::{plain, round_up};
-use crate::layers::{INK, Layer};
-use crate::panel::Panel;
+use crate::layers::{INK, Layer, Panel};
 
 /// A signal this many times larger or smaller than the usual one of its unit gets a scale of its own.
 const UNLIKE: f64 = 6.0;

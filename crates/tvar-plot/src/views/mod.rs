@@ -1,12 +1,15 @@
 //! The figure of each kind of result.
 
+mod channels;
 pub mod compare;
 pub mod delay;
-pub mod erds;
+mod erds;
 pub mod granger;
 pub mod models;
 mod panels;
 pub mod segment;
 pub mod signals;
-pub mod spectrum;
+mod spectrum;
 pub mod summary;
+
+pub use channels::Channels;

@@ -68,8 +68,8 @@ pub fn nonlinearity(key: &Key, outcome: &Outcome) -> Stack {
     let means = outcome.scatter.iter().map(|&[own, mean, _]| [own, mean]);
     let layers = vec![
         Layer::Line { points: vec![[0.0, 0.0], [1.0, 1.0]], colour: INK, label: "linear".into() },
-        Layer::Ribbon { points: spread.collect(), colour: 0 },
-        Layer::Dots { points: means.collect(), colour: 0, label: "mean ± 2 SD".into() },
+        Layer::Ribbon { points: spread.collect(), colour: 0 }.named("± 2 SD"),
+        Layer::Dots { points: means.collect(), colour: 0, label: "mean of the surrogates".into() },
     ];
     Stack {
         title: format!("{key}: p = {:.3}", outcome.p_value),

@@ -7,7 +7,8 @@ use tvar_core::Evolution;
 use tvar_io::Annotation;
 
 use crate::heat::{Heat, Palette};
-use crate::layers::{INK, Layer, Panel, Stack};
+use crate::hypnogram::is_stage;
+use crate::layers::{INK, Layer, Panel, Stack, TIME};
 
 /// Columns of a time-frequency map. More time points than this are averaged.
 const MOST_COLUMNS: usize = 1600;
@@ -21,18 +22,36 @@ pub fn unit(unit: &str) -> &str {
     }
 }
 
-/// A stack over time with the events marked or, for an epoch, with its own event at zero.
-pub fn over_time(
-    title: impl ToString,
-    mut panels: Vec<Panel>,
-    events: Option<&[Annotation]>,
-) -> Stack {
+/// A stack over time with the events marked or, for an epoch, with its own event at zero. Sleep
+/// stages among the events become a hypnogram on top.
+pub fn over_time(title: impl ToString, panels: Vec<Panel>, events: Option<&[Annotation]>) -> Stack {
+    let hypnogram = events.and_then(Panel::hypnogram);
     let marks = events.map_or(vec![(0.0, String::new())], |events| {
-        events.iter().map(|event| (event.onset, event.text.clone())).collect()
+        let others = events.iter().filter(|event| hypnogram.is_none() || !is_stage(event));
+        others.map(|event| (event.onset, event.text.clone())).collect()
     });
+    let mut panels: Vec<Panel> = hypnogram.into_iter().chain(panels).collect();
     panels.iter_mut().for_each(|panel| panel.layers.push(Layer::Events(marks.clone())));
-    let x_label = if events.is_some() { "Time (s)" } else { "Time from event (s)" };
+    let x_label = if events.is_some() { TIME } else { "Time from event (s)" };
     Stack { title: title.to_string(), x_label: x_label.into(), panels }
+}
+
+/// A curve that is not thinned.
+pub fn whole_curve(
+    time: &[f64],
+    values: impl IntoIterator<Item = f64>,
+    colour: usize,
+    label: &str,
+) -> Layer {
+    let points = time.iter().zip(values).map(|(&time, value)| [time, value]).collect();
+    Layer::Line { points, colour, label: label.into() }
+}
+
+/// The mean of the values that are not missing; NaN if all are.
+pub fn known_mean(values: impl Iterator<Item = f64>) -> f64 {
+    let known = values.filter(|value| !value.is_nan());
+    let (sum, count) = known.fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
+    sum / count
 }
 
 /// A signal against its time axis.
@@ -43,7 +62,7 @@ pub fn signal(signal: &Signal) -> Panel {
         format!("Signal ({})", unit(&signal.unit))
     };
     let points = signal.samples.iter().enumerate().map(|(k, &x)| [signal.time(k), x]);
-    Panel::new(label, 110.0, vec![Layer::line(points, INK, "")])
+    Panel::new(label, 110.0, vec![Layer::line(points, INK, "")]).own_range()
 }
 
 /// The coefficients, with two standard deviations on each side if known, and the innovation variance.
@@ -61,21 +80,20 @@ pub fn parameters(evolution: &Evolution, signal_unit: &str) -> Vec<Panel> {
                     values[row] + 2.0 * deviations[[row, k]],
                 ]
             });
-            layers.push(Layer::Ribbon { points: points.collect(), colour: k });
+            layers.push(Layer::Ribbon { points: points.collect(), colour: k }.named("± 2 SD"));
         }
         layers.push(Layer::curve(&evolution.time, values.iter().copied(), k, &term.to_string()));
     }
-    let variance =
-        Layer::curve(&evolution.time, evolution.variance.iter().copied(), 0, "innovations");
+    let variance = Layer::curve(&evolution.time, evolution.variance.iter().copied(), INK, "");
     vec![
         Panel::new("Coefficient", 250.0, layers),
-        Panel::new(format!("Variance ({}²)", unit(signal_unit)), 110.0, vec![variance])
+        Panel::new(format!("Innovation variance ({}²)", unit(signal_unit)), 110.0, vec![variance])
             .logarithmic(),
     ]
 }
 
 /// The outer edges of cells centred on evenly spaced values.
-fn edges(centres: &[f64]) -> Range<f64> {
+pub fn edges(centres: &[f64]) -> Range<f64> {
     let first = centres[0];
     let last = centres[centres.len() - 1];
     let half =
@@ -101,10 +119,7 @@ pub fn map(
             let sampled: Vec<Vec<f64>> =
                 merged.clone().step_by(merged.len().div_ceil(16)).map(&mut column).collect();
             (0..frequencies.len())
-                .map(|f| {
-                    show(sampled.iter().map(|values| values[f]).sum::<f64>() / sampled.len() as f64)
-                        as f32
-                })
+                .map(|f| show(known_mean(sampled.iter().map(|values| values[f]))) as f32)
                 .collect()
         });
         Layer::Heat(Heat {

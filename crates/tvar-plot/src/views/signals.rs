@@ -6,24 +6,35 @@ use tvar_core::simulate::Simulation;
 use tvar_io::Annotation;
 
 use super::panels;
-use crate::layers::Stack;
+use crate::layers::{Layer, Panel, Stack};
 
 /// The time points at which a simulation's true parameters are drawn.
 const TRUTH_POINTS: usize = 8000;
 
-/// A signal, with the events on its time axis; `None` when time counts from an event.
-pub fn signal(title: &str, signal: &Signal, events: Option<&[Annotation]>) -> Stack {
-    panels::over_time(title, vec![panels::signal(signal)], events)
+/// Signals as stacked traces, or a lone one against its own axis. `events` is `None` when time
+/// counts from an event.
+pub fn traces(title: &str, signals: &[Signal], events: Option<&[Annotation]>) -> Stack {
+    if let [signal] = signals {
+        let title = if title.is_empty() {
+            signal.label.clone()
+        } else {
+            format!("{}, {title}", signal.label)
+        };
+        return panels::over_time(title, vec![panels::signal(signal)], events);
+    }
+    let trace = |signal: &Signal| {
+        let points = signal.samples.iter().enumerate().map(|(k, &x)| [signal.time(k), x]);
+        let unit = if signal.unit.is_empty() { "" } else { panels::unit(&signal.unit) };
+        Layer::trace(points, &signal.label, unit)
+    };
+    let panel = Panel::new("", 200.0, signals.iter().map(trace).collect());
+    panels::over_time(title, vec![panel], events)
 }
 
-/// Each signal of a block.
-pub fn block(block: &Block) -> Vec<Stack> {
-    let stack = |one: &Signal| {
-        let mut key = block.key.clone();
-        key.channel.clone_from(&one.label);
-        signal(&key.to_string(), one, block.marks.as_deref())
-    };
-    block.signals.iter().map(stack).collect()
+/// The signals of a block.
+pub fn block(block: &Block) -> Stack {
+    let title = block.key.to_string();
+    traces(title.trim_start_matches(", "), &block.signals, block.marks.as_deref())
 }
 
 /// A simulated signal above the true parameters of the simulation's `channel`.
