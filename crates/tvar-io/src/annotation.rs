@@ -2,6 +2,9 @@
 
 use serde::Serialize;
 
+/// The label or code of an event at which the samples do not follow on from those before.
+pub(crate) const BOUNDARY: &str = "boundary";
+
 /// A labelled instant or interval.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Annotation {
@@ -44,4 +47,18 @@ impl From<Event> for Annotation {
     fn from(event: Event) -> Self {
         Self { onset: event.onset, duration: event.duration, text: event.label }
     }
+}
+
+/// Other spellings of a BrainVision code such as `S  1`, which EEGLAB inherits: `S 1`, `S1`
+/// and, for a stimulus only, `1`. Were responses bare numbers too, the two would be pooled.
+pub(crate) fn codes_of(name: &str) -> Vec<String> {
+    let Some((letter, digits)) = name.split_at_checked(1) else { return Vec::new() };
+    let is_coded = letter.contains(char::is_alphabetic) && !digits.contains('+');
+    let Some(number) = digits.trim().parse::<u32>().ok().filter(|_| is_coded) else {
+        return Vec::new();
+    };
+    let mut codes = vec![format!("{letter} {number}"), format!("{letter}{number}")];
+    codes.extend(letter.eq_ignore_ascii_case("s").then(|| number.to_string()));
+    codes.retain(|code| code != name);
+    codes
 }

@@ -62,6 +62,11 @@ impl ChannelType {
         }
     }
 
+    /// Whether it is a voltage that the body makes.
+    pub(crate) fn is_biopotential(self) -> bool {
+        matches!(self, Self::Eeg | Self::Eog | Self::Ecg | Self::Emg)
+    }
+
     /// What a channel of this type is for. All physiology is a signal.
     pub fn role(self) -> Role {
         match self {
@@ -87,14 +92,12 @@ pub struct Channel {
     /// What it is for, which follows from its type.
     pub role: Role,
     /// What it measures: as the file or a sidecar says, or else going by label, transducer and unit.
-    #[serde(skip)]
+    #[serde(rename = "type")]
     pub kind: ChannelType,
     /// Whether the file or a sidecar marks it as bad.
-    #[serde(skip)]
     pub bad: bool,
     /// Where the electrode is: x toward the right ear, y toward the nose, z up. The origin is
     /// inside the head, and the unit of length is the file's own.
-    #[serde(skip)]
     pub position: Option<[f64; 3]>,
     /// Samples in each of the records that stretches are counted in.
     #[serde(skip)]
@@ -112,6 +115,12 @@ impl Channel {
     ) -> Self {
         let role = kind.role();
         Self { label, fs, unit, samples, role, kind, bad: false, position: None, per_record: 1 }
+    }
+
+    /// Changes its type, and with that its role.
+    pub(crate) fn set_kind(&mut self, kind: ChannelType) {
+        self.kind = kind;
+        self.role = kind.role();
     }
 
     /// How many volts one of its units is; `None` if the unit is unknown or not a voltage.

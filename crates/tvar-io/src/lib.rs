@@ -1,8 +1,8 @@
 //! Recordings, events and result tables. No estimation happens here.
 //!
-//! [`Recording`] opens EDF, EDF+, BDF, BDF+ and delimited text, plain or gzipped, and tells them
-//! apart by content. [`table`] writes results and reads them back. [`AtomicFile`] makes a file
-//! appear whole or not at all.
+//! [`Recording`] opens EDF, EDF+, BDF, BDF+, BrainVision, EEGLAB and delimited text, plain or
+//! gzipped, and tells them apart by content. [`bids`] lists the recordings of a data set. [`table`]
+//! writes results and reads them back. [`AtomicFile`] makes a file appear whole or not at all.
 //!
 //! ```
 //! use tvar_io::{ReadOptions, Recording};
@@ -20,23 +20,30 @@
 
 mod annotation;
 mod atomic;
+pub mod bids;
+mod brainvision;
 mod channel;
+mod companion;
 mod edf;
+mod eeglab;
 mod encoding;
 mod error;
 mod escape;
 mod events;
 pub mod limits;
+mod matrix;
 mod names;
 mod open;
 mod options;
 mod problem;
 mod recording;
 mod samples;
+mod scratch;
 mod sensors;
 mod source;
 pub mod table;
 mod text;
+mod triggers;
 
 pub use annotation::{Annotation, Event};
 pub use atomic::AtomicFile;

@@ -1,7 +1,11 @@
 //! Sizes above which an input is refused.
 
-/// Signals in an EDF or BDF file, or columns in a text file.
+/// Channels in a recording, or columns in a text file.
 pub const MAX_CHANNELS: usize = 4096;
+/// Sampling rates in hertz that a BrainVision header, an EEGLAB data set or a sidecar may state.
+pub const RATES: std::ops::RangeInclusive<f64> = 1e-6..=1e9;
+/// Variables in a MAT file, or fields in one of its structs.
+pub const MAX_FIELDS: usize = 4096;
 /// Bytes in one line of text.
 pub const MAX_LINE: usize = 1 << 20;
 /// Bytes that a gzipped input may expand to.

@@ -1,35 +1,58 @@
 //! A recording in any format.
 
 use std::ops::Range;
+use std::path::PathBuf;
 
 use crate::annotation::{Annotation, Event};
 use crate::channel::{Channel, Role};
 use crate::error::{Error, Result};
+use crate::limits::MAX_ANNOTATIONS;
 use crate::names;
 use crate::problem::{Problem, Warning};
 use crate::samples::Samples;
+use crate::triggers::{Runs, bits};
 
-/// A part of a recording without a gap.
+/// Samples of a trigger channel that are read at once.
+const TRIGGER_BLOCK: usize = 1 << 18;
+
+/// A part of a recording without a gap or a break. The segments and epochs of BrainVision and
+/// EEGLAB files are stretches that touch: each starts when the one before it ends.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Stretch {
     /// Seconds from the recording's first sample.
     pub start: f64,
     /// Its length in seconds; NaN when the rate is unknown.
     pub duration: f64,
-    /// Data records of an EDF file, or rows of a text file.
+    /// Data records of an EDF file, or samples of any other.
     pub(crate) records: Range<usize>,
 }
 
-/// An open recording. EDF and BDF samples stay on disk until they are read.
+impl Stretch {
+    /// Touching stretches that cover `samples`, with a new one at each of `breaks`.
+    pub(crate) fn between(mut breaks: Vec<usize>, samples: usize, fs: f64) -> Vec<Self> {
+        breaks.retain(|&sample| sample < samples);
+        breaks.extend([0, samples]);
+        breaks.sort_unstable();
+        breaks.dedup();
+        let stretch = |ends: &[usize]| Self {
+            start: ends[0] as f64 / fs,
+            duration: (ends[1] - ends[0]) as f64 / fs,
+            records: ends[0]..ends[1],
+        };
+        breaks.windows(2).map(stretch).collect()
+    }
+}
+
+/// An open recording. Except in delimited text, samples stay on disk until they are read.
 #[derive(Debug)]
 pub struct Recording {
     /// The file's name.
     pub name: String,
-    /// `EDF`, `EDF+C`, `EDF+D`, the same for BDF, or `CSV`, `TSV` or `text`.
+    /// `EDF`, `EDF+C`, `EDF+D`, the same for BDF, `BrainVision`, `EEGLAB`, `CSV`, `TSV` or `text`.
     pub format: String,
     /// Every channel but annotation, time, index and text columns.
     pub channels: Vec<Channel>,
-    /// EDF+ or BDF+ annotations, by onset.
+    /// The events that the file or its sidecar lists, by onset.
     pub annotations: Vec<Annotation>,
     /// The annotations, each with its codes.
     pub events: Vec<Event>,
@@ -44,6 +67,12 @@ pub struct Recording {
     pub first_stamp: Option<f64>,
     /// The frequency of the mains in hertz, if the file or a sidecar gives it.
     pub mains_frequency: Option<f64>,
+    /// The other files that it was read from: samples, markers and sidecars.
+    pub companions: Vec<PathBuf>,
+    /// Whether the format states no units, so that those of the channels are only its convention.
+    pub(crate) units_are_assumed: bool,
+    /// The bits of trigger channels that the caller asked for.
+    pub(crate) trigger_mask: Option<u32>,
     /// The events of text columns, which count as markers.
     pub(crate) notes: Vec<Annotation>,
     /// Why the rate is unknown, if it is.
@@ -73,6 +102,9 @@ impl Recording {
             start_time: None,
             first_stamp: None,
             mains_frequency: None,
+            companions: Vec::new(),
+            units_are_assumed: false,
+            trigger_mask: None,
             notes: Vec::new(),
             no_rate: "the rate is unknown".into(),
             warning_kinds: Vec::new(),
@@ -106,6 +138,13 @@ impl Recording {
     /// Seconds from the first sample to the end, gaps included; NaN when the rate is unknown.
     pub fn duration(&self) -> f64 {
         self.stretches.last().map_or(0.0, |last| last.start + last.duration)
+    }
+
+    /// [`start_time`](Self::start_time) as in `2020-01-31T22:00:30.250`, to the microsecond.
+    pub fn start_date(&self) -> Option<String> {
+        let time =
+            chrono::DateTime::from_timestamp_micros((self.start_time? * 1e6).round() as i64)?;
+        Some(time.format("%Y-%m-%dT%H:%M:%S%.f").to_string())
     }
 
     /// A channel's sampling rate, or an error that asks for it.
@@ -166,53 +205,71 @@ impl Recording {
     }
 
     /// Events in marker channels and text columns, by onset: every change to a code other than 0.
-    /// Of a BDF `Status` channel only the low 16 bits count. An analogue marker channel gives none.
+    /// Of a `Status` channel only the low 16 bits count, unless the options gave another mask. An
+    /// analogue marker channel gives none, nor do the steps of a port on its way to a code.
     pub fn markers(&self) -> Result<Vec<Annotation>> {
         let mut events = self.notes.clone();
-        for (index, channel) in
-            self.channels.iter().enumerate().filter(|(_, channel)| channel.role == Role::Marker)
-        {
-            let Some(fs) = channel.fs else { continue };
-            let mut found = Vec::new();
-            let mut samples = 0;
-            for (k, stretch) in self.stretches.iter().enumerate() {
-                let mut codes = Vec::new();
-                self.samples.codes(index, self.locate(index, k, 0..usize::MAX), &mut codes)?;
-                samples += codes.len();
-                // Codes that went through an EDF scale are whole numbers but for its rounding.
-                let code = |value: f64| {
-                    if value.is_nan() {
-                        0.0
-                    } else if (value - value.round()).abs() < 0.02 {
-                        value.round() + 0.0
-                    } else {
-                        value
-                    }
-                };
-                let mut at = 0;
-                for run in
-                    codes.chunk_by(|a, b| code(*a) == code(*b)).take(crate::limits::MAX_ANNOTATIONS)
-                {
-                    if code(run[0]) != 0.0 || names::is_state(&channel.label) {
-                        found.push((
-                            stretch.start + at as f64 / fs,
-                            run.len() as f64 / fs,
-                            code(run[0]),
-                        ));
-                    }
-                    at += run.len();
-                }
+        for (index, channel, fs) in self.marker_channels() {
+            let mask = self.trigger_mask.or(self.samples.trigger_mask(index));
+            let is_state = names::is_state(&channel.label);
+            let mut runs = self.runs(index, fs, mask)?;
+            if !is_state {
+                runs.drop_steps(fs);
             }
-            let analogue = found.len() > 64 && found.len() > samples / 4 && fs > 20.0;
-            let annotations = found.into_iter().map(|(onset, duration, code)| Annotation {
-                onset,
-                duration: Some(duration),
-                text: code.to_string(),
-            });
-            events.extend(annotations.filter(|_| !analogue));
+            let marked = runs.runs.iter().filter(|run| run.code != 0.0 || is_state);
+            events.extend(marked.map(|run| Annotation {
+                onset: self.stretches[run.stretch].start + run.start as f64 / fs,
+                duration: Some(run.len as f64 / fs),
+                text: run.code.to_string(),
+            }));
         }
         events.sort_by(|a, b| a.onset.total_cmp(&b.onset));
         Ok(events)
+    }
+
+    /// A value of `ReadOptions::trigger_mask` with which a marker channel would show `code`: the
+    /// narrowest of one, two and three bytes, or else all bits but those that are always set.
+    pub fn trigger_mask_for(&self, code: u32) -> Option<u32> {
+        self.marker_channels().filter(|_| code != 0).find_map(|(index, _, fs)| {
+            let runs = self.runs(index, fs, None).ok()?.runs;
+            let codes: Vec<u32> = runs.iter().filter_map(|run| bits(run.code)).collect();
+            let stuck = codes.iter().fold(u32::MAX, |stuck, bits| stuck & bits);
+            let masks = [0xff, 0xffff, 0xff_ffff, 0xffff & !stuck];
+            masks.into_iter().find(|mask| codes.iter().any(|bits| bits & mask == code))
+        })
+    }
+
+    /// The index, description and rate of each marker channel that has a rate.
+    fn marker_channels(&self) -> impl Iterator<Item = (usize, &Channel, f64)> {
+        let markers = self.channels.iter().enumerate().filter(|pair| pair.1.role == Role::Marker);
+        markers.filter_map(|(index, channel)| Some((index, channel, channel.fs?)))
+    }
+
+    /// The runs of one code in a marker channel; none if it is analogue.
+    fn runs(&self, channel: usize, fs: f64, mask: Option<u32>) -> Result<Runs> {
+        let mut runs = Runs::default();
+        let mut values = Vec::new();
+        for stretch in 0..self.stretches.len() {
+            for first in (0..self.samples_in(channel, stretch)).step_by(TRIGGER_BLOCK) {
+                let span = self.locate(channel, stretch, first..first + TRIGGER_BLOCK);
+                self.samples.codes(channel, span, &mut values)?;
+                runs.extend(stretch, &values, mask);
+                if runs.runs.len() > MAX_ANNOTATIONS {
+                    return self.too_many_runs(channel, &runs, fs);
+                }
+            }
+        }
+        Ok(if runs.is_analogue(fs) { Runs::default() } else { runs })
+    }
+
+    fn too_many_runs(&self, channel: usize, runs: &Runs, fs: f64) -> Result<Runs> {
+        if runs.is_analogue(fs) {
+            return Ok(Runs::default());
+        }
+        let label = &self.channels[channel].label;
+        let cause = format!("the code in {label} changes over {MAX_ANNOTATIONS} times");
+        Err(Error::new(&self.name, cause, "leave out the bits that are not triggers")
+            .about(Problem::TriggerBits))
     }
 }
 

@@ -16,6 +16,11 @@ pub(crate) trait Samples: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
     fn codes(&self, channel: usize, span: Range<usize>, codes: &mut Vec<f64>) -> Result<()> {
         self.read(&[channel], span, std::slice::from_mut(codes))
     }
+
+    /// The bits that make a trigger channel's code unless the caller says otherwise.
+    fn trigger_mask(&self, _channel: usize) -> Option<u32> {
+        None
+    }
 }
 
 /// Samples in memory, a vector to each channel.

@@ -37,6 +37,11 @@ impl Source {
         Ok(source)
     }
 
+    /// The bytes of an open file as they are, even if they look gzipped or there are none.
+    pub fn of_file(name: &str, file: File) -> Result<Self> {
+        Self::new(name.into(), Ok(file))
+    }
+
     fn new(name: String, file: io::Result<File>) -> Result<Self> {
         let sized = file.and_then(|file| Ok((file.metadata()?.len(), file)));
         let (len, file) = sized.map_err(|error| Error::reading(&name, error))?;

@@ -1,7 +1,7 @@
 //! Time-stamped annotation lists, and the gaps that their record times reveal.
 
 use super::records::Records;
-use crate::annotation::Annotation;
+use crate::annotation::Event;
 use crate::encoding::decode_labels;
 use crate::error::Result;
 use crate::limits::MAX_ANNOTATIONS;
@@ -12,71 +12,75 @@ const END: u8 = 0x14;
 /// Comes between an onset and its duration.
 const DURATION: u8 = 0x15;
 
-/// One list: a time and the texts that share it.
-struct List<'a> {
-    onset: f64,
-    duration: Option<f64>,
-    texts: &'a [u8],
+/// What the annotation signals tell.
+pub(super) struct Timing {
+    /// With onsets from the first sample.
+    pub events: Vec<Event>,
+    pub stretches: Vec<Stretch>,
+    /// Seconds from the header's start time to the first sample.
+    pub origin: f64,
 }
 
-fn parse(list: &[u8]) -> Option<List<'_>> {
+/// The onset and duration that a list starts with.
+fn parse_stamp(stamp: &[u8]) -> Option<(f64, Option<f64>)> {
     let number = |bytes: &[u8]| {
         str::from_utf8(bytes).ok()?.trim().parse().ok().filter(|value: &f64| value.abs() < 1e12)
     };
-    let (stamp, texts) = list.split_at(memchr::memchr(END, list)?);
     let mut parts = stamp.splitn(2, |&byte| byte == DURATION);
     let onset = number(parts.next()?)?;
     let duration = match parts.next() {
         None | Some(b"") => None,
         Some(duration) => Some(number(duration)?),
     };
-    Some(List { onset, duration, texts: &texts[1..] })
+    Some((onset, duration))
 }
 
-/// The annotations, counted from the first sample, and the stretches between gaps.
-pub(super) fn read(
-    records: &Records,
-    warnings: &mut Vec<String>,
-) -> Result<(Vec<Annotation>, Vec<Stretch>)> {
-    let mut annotations = Vec::new();
+/// Adds the events of one list. Returns its onset and whether its first text is empty, as that of
+/// the list that tells a record's time is; `None` if it is malformed.
+///
+/// Some writers leave out the zero byte between lists. A signed number that has text after it
+/// starts a new list if it has a duration or comes after an empty text; otherwise it is a label.
+fn parse_list(list: &[u8], events: &mut Vec<Event>) -> Option<(f64, bool)> {
+    let parts: Vec<&[u8]> = list.split(|&byte| byte == END).collect();
+    let mut stamp = parse_stamp(parts[0])?;
+    let first = (stamp.0, parts.get(1)?.is_empty());
+    let mut after_empty = false;
+    for (index, text) in parts.iter().enumerate().skip(1) {
+        let is_signed = text.starts_with(b"+") || text.starts_with(b"-");
+        let has_text = parts.get(index + 1).is_some_and(|next| !next.is_empty());
+        let may_be_stamp = is_signed && has_text && (after_empty || text.contains(&DURATION));
+        if let Some(next) = may_be_stamp.then(|| parse_stamp(text)).flatten() {
+            stamp = next;
+        } else if text.is_empty() {
+            after_empty = true;
+        } else {
+            events.push(Event::new(stamp.0, stamp.1, decode_labels(text)));
+        }
+    }
+    Some(first)
+}
+
+pub(super) fn read(records: &Records, warnings: &mut Vec<String>) -> Result<Timing> {
+    let mut events = Vec::new();
     let mut times = Vec::new();
     let mut unreadable = 0;
-    let signals = records
-        .header
-        .signals
-        .iter()
-        .filter(|signal| signal.is_annotation() && signal.per_record > 0);
+    let signals = records.header.signals.iter();
+    let signals = signals.filter(|signal| signal.is_annotation() && signal.per_record > 0);
     for (index, signal) in signals.enumerate() {
         records.for_each_record(signal.bytes.clone(), 0..records.count, |bytes| {
             let mut record_time = None;
-            for (position, list) in bytes
-                .split(|&byte| byte == 0)
-                .filter(|list| !list.trim_ascii().is_empty())
-                .enumerate()
-            {
-                let Some(List { onset, duration, texts }) = parse(list) else {
-                    unreadable += 1;
-                    continue;
-                };
-                // A record's first list tells its time, and starts with an empty text.
-                if position == 0 && texts.first().is_none_or(|&byte| byte == END) {
-                    record_time = Some(onset);
+            let lists = bytes.split(|&byte| byte == 0).filter(|list| !list.trim_ascii().is_empty());
+            for (position, list) in lists.enumerate() {
+                match parse_list(list, &mut events) {
+                    Some((onset, true)) if position == 0 => record_time = Some(onset),
+                    Some(_) => {}
+                    None => unreadable += 1,
                 }
-                let texts = texts.split(|&byte| byte == END).filter(|text| !text.is_empty());
-                annotations.extend(texts.map(|text| Annotation {
-                    onset,
-                    duration,
-                    text: decode_labels(text).into_owned(),
-                }));
             }
-            if index == 0 {
-                times.push(record_time);
-            }
-            if annotations.len() > MAX_ANNOTATIONS {
-                return Err(records.source.error(
-                    format!("it has over {MAX_ANNOTATIONS} annotations"),
-                    "export it in parts",
-                ));
+            times.extend((index == 0).then_some(record_time));
+            if events.len() > MAX_ANNOTATIONS {
+                let cause = format!("it has over {MAX_ANNOTATIONS} annotations");
+                return Err(records.source.error(cause, "export it in parts"));
             }
             Ok(())
         })?;
@@ -87,11 +91,8 @@ pub(super) fn read(
         ));
     }
     let origin = times.first().copied().flatten().unwrap_or(0.0);
-    annotations
-        .iter_mut()
-        .for_each(|annotation| annotation.onset = since(annotation.onset, origin));
-    annotations.sort_by(|a, b| a.onset.total_cmp(&b.onset));
-    Ok((annotations, stretches(records, &times, origin, warnings)?))
+    events.iter_mut().for_each(|event| event.onset = since(event.onset, origin));
+    Ok(Timing { events, stretches: stretches(records, &times, origin, warnings)?, origin })
 }
 
 /// A difference of decimal times, without the noise of binary subtraction.

@@ -10,7 +10,6 @@ use std::path::Path;
 pub(crate) use header::is_edf;
 pub use write::{EdfSignal, write_edf};
 
-use crate::annotation::Event;
 use crate::channel::Channel;
 use crate::error::Result;
 use crate::recording::Recording;
@@ -23,33 +22,35 @@ pub(crate) fn read(source: Source, _: &Path) -> Result<Recording> {
     let header = Header::read(&source)?;
     let mut warnings = Vec::new();
     let count = count_records(&source, &header, &mut warnings)?;
-    let channels: Vec<usize> = (0..header.signals.len())
-        .filter(|&k| !header.signals[k].is_annotation() && header.signals[k].per_record > 0)
-        .collect();
-    if !channels.is_empty() && header.record_duration <= 0.0 {
-        return Err(source.error(
-            "its data records last 0 s, so its signals have no rate",
-            "export the recording again",
-        ));
+    let records = Records::new(source, header, count);
+    if !records.channels.is_empty() && records.header.record_duration <= 0.0 {
+        let cause = "its data records last 0 s, so its signals have no rate";
+        return Err(records.source.error(cause, "export the recording again"));
     }
-    let records = Records { source, header, count, channels };
-    let (annotations, stretches) = annotations::read(&records, &mut warnings)?;
-    let describe = |&index: &usize| {
-        let Signal { label, unit, per_record, .. } = &records.header.signals[index];
-        // 0.1 s is not exact in binary, and 3000 samples in it should still be 30000 Hz.
-        let fs = *per_record as f64 / records.header.record_duration;
-        let fs = if (fs - fs.round()).abs() < 1e-12 * fs { fs.round() } else { fs };
-        let kind = sensors::type_in_role(sensors::role(label), label, unit);
-        let channel = Channel::new(label.clone(), unit.clone(), kind, Some(fs), per_record * count);
-        Channel { per_record: *per_record, ..channel }
-    };
-    let channels = records.channels.iter().map(describe).collect();
+    let timing = annotations::read(&records, &mut warnings)?;
+    let channels = (0..records.channels.len()).map(|index| describe(&records, index)).collect();
     let name = records.source.name.clone();
     let format = records.header.format.clone();
-    let mut recording = Recording::new(&name, &format, channels, stretches, Box::new(records));
-    recording.set_events(annotations.into_iter().map(Event::from).collect());
+    let start_time = records.header.start_time.map(|second| second + timing.origin);
+    let mut recording =
+        Recording::new(&name, &format, channels, timing.stretches, Box::new(records));
+    recording.set_events(timing.events);
+    recording.start_time = start_time;
     warnings.into_iter().for_each(|warning| recording.warn(warning));
     Ok(recording)
+}
+
+fn describe(records: &Records, channel: usize) -> Channel {
+    let Signal { label, transducer, unit, per_record, .. } = records.signal(channel);
+    // 0.1 s is not exact in binary, and 3000 samples in it should still be 30000 Hz.
+    let fs = *per_record as f64 / records.header.record_duration;
+    let fs = if (fs - fs.round()).abs() < 1e-12 * fs { fs.round() } else { fs };
+    let kind = sensors::type_of(label, transducer, unit);
+    let samples = per_record * records.count;
+    Channel {
+        per_record: *per_record,
+        ..Channel::new(label.clone(), unit.clone(), kind, Some(fs), samples)
+    }
 }
 
 /// The number of whole records. The file's size decides; the header's claim only explains.

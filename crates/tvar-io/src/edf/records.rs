@@ -1,6 +1,7 @@
 //! Samples from the data records.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use super::header::{Header, Signal};
 use crate::error::Result;
@@ -19,9 +20,55 @@ pub(super) struct Records {
     pub count: usize,
     /// Each channel's place among the header's signals.
     pub channels: Vec<usize>,
+    /// For each channel, what [`Self::scales_status`] found.
+    scaled: Vec<OnceLock<Result<bool>>>,
 }
 
 impl Records {
+    /// The first `count` records. Every signal that has samples is a channel, but for annotations.
+    pub fn new(source: Source, header: Header, count: usize) -> Self {
+        let is_channel = |signal: &Signal| !signal.is_annotation() && signal.per_record > 0;
+        let channels: Vec<usize> =
+            (0..header.signals.len()).filter(|&k| is_channel(&header.signals[k])).collect();
+        let scaled = channels.iter().map(|_| OnceLock::new()).collect();
+        Self { source, header, count, channels, scaled }
+    }
+
+    pub fn signal(&self, channel: usize) -> &Signal {
+        &self.header.signals[self.channels[channel]]
+    }
+
+    /// Whether the codes of a `Status` channel are its physical values, as when a converter wrote
+    /// it like any signal. Amplifiers write bits, often under the scale of their EEG.
+    fn scales_status(&self, channel: usize) -> Result<bool> {
+        let signal = self.signal(channel);
+        let Some((gain, offset)) = signal.scale else { return Ok(false) };
+        let is_amplifiers = self.header.sample_len == 3 && signal.has_negative_range;
+        if is_amplifiers || gain == 1.0 && offset == 0.0 {
+            return Ok(false);
+        }
+        self.scaled[channel].get_or_init(|| self.holds_whole_codes(channel, gain)).clone()
+    }
+
+    /// Whether a channel's physical values are whole numbers, and differ where digital ones do.
+    fn holds_whole_codes(&self, channel: usize, gain: f64) -> Result<bool> {
+        const BLOCK: usize = 1 << 18;
+        let samples = self.count * self.signal(channel).per_record;
+        let mut values = [Vec::new()];
+        let mut last = f64::NAN;
+        for first in (0..samples).step_by(BLOCK) {
+            self.read(&[channel], first..samples.min(first + BLOCK), &mut values)?;
+            for &value in &values[0] {
+                let is_merged = value != last && value.round() == last.round();
+                if is_merged || as_code(value, gain).is_none() {
+                    return Ok(false);
+                }
+                last = value;
+            }
+        }
+        Ok(true)
+    }
+
     /// Passes `visit` the bytes `part` of each of `records`.
     pub fn for_each_record(
         &self,
@@ -53,8 +100,7 @@ impl Records {
         outputs: &mut [Vec<f64>],
         convert: impl Fn(usize) -> F,
     ) -> Result<()> {
-        let signals: Vec<&Signal> =
-            channels.iter().map(|&channel| &self.header.signals[self.channels[channel]]).collect();
+        let signals: Vec<&Signal> = channels.iter().map(|&channel| self.signal(channel)).collect();
         let (Some(start), Some(end)) = (
             signals.iter().map(|signal| signal.bytes.start).min(),
             signals.iter().map(|signal| signal.bytes.end).max(),
@@ -106,7 +152,7 @@ impl Samples for Records {
         outputs: &mut [Vec<f64>],
     ) -> Result<()> {
         let scales = channels.iter().map(|&channel| {
-            let signal = &self.header.signals[self.channels[channel]];
+            let signal = self.signal(channel);
             let cause = || format!("channel {} has no scale, because its physical or digital range is empty or unreadable", signal.label);
             signal.scale.ok_or_else(|| self.source.error(cause(), "choose other channels with -c").about(Problem::Channel))
         });
@@ -117,12 +163,29 @@ impl Samples for Records {
         })
     }
 
-    /// Of a `Status` channel, the low 16 bits. BioSemi keeps the amplifier's state in the others.
     fn codes(&self, channel: usize, span: Range<usize>, codes: &mut Vec<f64>) -> Result<()> {
-        let outputs = std::slice::from_mut(codes);
-        if !self.header.signals[self.channels[channel]].label.eq_ignore_ascii_case("status") {
-            return self.read(&[channel], span, outputs);
+        let signal = self.signal(channel);
+        if signal.is_status() && !self.scales_status(channel)? {
+            let width = (1 << (8 * self.header.sample_len)) - 1;
+            let unsigned = |_| move |digital| f64::from(digital & width);
+            return self.decode(&[channel], span, std::slice::from_mut(codes), unsigned);
         }
-        self.decode(&[channel], span, outputs, |_| |digital| f64::from(digital & 0xffff))
+        self.read(&[channel], span, std::slice::from_mut(codes))?;
+        if let Some((gain, _)) = signal.scale {
+            codes.iter_mut().for_each(|code| *code = as_code(*code, gain).unwrap_or(*code));
+        }
+        Ok(())
     }
+
+    /// BioSemi keeps the amplifier's state in the high bits of `Status`.
+    fn trigger_mask(&self, channel: usize) -> Option<u32> {
+        self.signal(channel).is_status().then_some(0xffff)
+    }
+}
+
+/// The whole number that became `value` when it was stored in steps of `gain`, if there is one.
+/// Steps of a quarter or more leave every value near a whole number, which then tells nothing.
+fn as_code(value: f64, gain: f64) -> Option<f64> {
+    let tolerance = if gain.abs() < 0.25 { gain.abs() } else { 1e-6 };
+    ((value - value.round()).abs() <= tolerance).then(|| value.round())
 }
