@@ -187,7 +187,7 @@ fn count_events(out: &mut dyn Write, title: &str, events: &[Event]) -> io::Resul
     }
     for (label, events) in labels {
         let codes: BTreeSet<&String> = events.iter().flat_map(|event| &event.codes).collect();
-        let codes = log::list(codes.into_iter(), LISTED);
+        let codes = log::list(codes, LISTED);
         let first = number(events[0].onset);
         let row = format!(
             "{:<31} {:>9} {first:>10}  {}",
