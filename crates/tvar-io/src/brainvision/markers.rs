@@ -2,7 +2,7 @@
 
 use chrono::NaiveDateTime;
 
-use super::ini::{Ini, fields, numbered};
+use super::ini::{Ini, announces, fields, numbered};
 use crate::annotation::{BOUNDARY, Event, codes_of};
 use crate::error::Result;
 use crate::limits::MAX_ANNOTATIONS;
@@ -34,8 +34,15 @@ impl Marker {
     fn parse(value: &str) -> Option<Self> {
         let mut fields = fields(value).into_iter();
         let kind = fields.next()?;
-        let description = fields.next()?;
-        let position: u64 = fields.next()?.parse().ok()?;
+        let mut description = fields.next()?;
+        // Some writers leave commas in a description as they are.
+        let position: u64 = loop {
+            let field = fields.next()?;
+            if !field.contains(char::is_alphabetic) {
+                break field.parse().ok()?;
+            }
+            description = format!("{description},{field}");
+        };
         let length = fields.next().and_then(|length| length.parse::<u32>().ok());
         Some(Self {
             kind,
@@ -78,6 +85,10 @@ pub(super) fn read(
     warnings: &mut Vec<String>,
 ) -> Result<Markers> {
     let ini = Ini::read(source)?;
+    // Some writers leave out the first line.
+    if !ini.has(MARKERS) && !announces(source, "marker")? {
+        return Err(source.error("it is not a marker file", "copy it again"));
+    }
     let mut markers = Markers::default();
     let mut malformed = 0;
     let mut late = 0;

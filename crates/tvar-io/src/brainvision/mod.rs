@@ -38,11 +38,7 @@ pub(crate) fn read(source: Source, path: &Path) -> Result<Recording> {
 
     let marker_path = find_markers(path, &header, &mut warnings);
     let read_markers = |path: &PathBuf| {
-        let source = Source::open(path)?;
-        if !is_marker_file(&source)? {
-            return Err(source.error("it does not start as a marker file does", "copy it again"));
-        }
-        markers::read(&source, header.fs, layout.samples, &mut warnings)
+        markers::read(&Source::open(path)?, header.fs, layout.samples, &mut warnings)
     };
     let markers = marker_path.as_ref().map(read_markers).transpose().unwrap_or_else(|error| {
         warnings.push(format!("going on without events, because of {error}"));
@@ -64,7 +60,9 @@ pub(crate) fn read(source: Source, path: &Path) -> Result<Recording> {
 }
 
 fn find_markers(path: &Path, header: &Header, warnings: &mut Vec<String>) -> Option<PathBuf> {
-    let named = header.marker_file.as_deref()?;
+    let Some(named) = header.marker_file.as_deref() else {
+        return companion::find(path, "$b.vmrk", warnings);
+    };
     let found = companion::find(path, named, warnings);
     if found.is_none() {
         warnings.push(format!("its marker file {named} is missing, so it has no events"));

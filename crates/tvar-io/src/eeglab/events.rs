@@ -8,6 +8,7 @@ pub(super) const COLUMNS: [&str; 3] = ["type", "latency", "duration"];
 
 /// The type of a boundary in a data set whose types are all numbers.
 const NUMERIC_BOUNDARY: &str = "-99";
+const UNNAMED: &str = "event";
 /// What BrainVision calls the instant that an epoch was cut around.
 const TIME_ZERO: &str = "Time 0";
 
@@ -28,7 +29,7 @@ impl Events {
             else {
                 continue;
             };
-            let label = row[0].text().unwrap_or_else(|| "event".into());
+            let label = row[0].text().unwrap_or_else(|| UNNAMED.into());
             if label.eq_ignore_ascii_case(BOUNDARY) || label == NUMERIC_BOUNDARY {
                 // It lies between two samples. Its duration is that of what was cut out, and so
                 // covers nothing that is still there.
@@ -46,6 +47,12 @@ impl Events {
         if lost > 0 {
             warnings
                 .push(format!("{lost} events have no latency within the samples; skipping them"));
+        }
+        let unnamed = rows.iter().filter(|row| row[0] == Value::Empty).count();
+        if unnamed > 0 {
+            warnings.push(format!(
+                "the type of {unnamed} events is empty, or neither characters nor a number; calling them `{UNNAMED}`"
+            ));
         }
         found
     }

@@ -111,6 +111,13 @@ fn markers_have_labels_codes_and_durations_and_segments_are_stretches() {
 }
 
 #[test]
+fn a_marker_file_may_lack_its_first_line_and_its_escapes() {
+    let folder = plain(&[]);
+    folder.put("a.vmrk", "[Marker Infos]\nMk1=Comment,left,fast,6,1,0");
+    assert_eq!(events(&folder.open("a.vhdr")), [(0.02, "Comment/left,fast")]);
+}
+
+#[test]
 fn channels_have_types_units_and_positions() {
     let folder = plain(&[]);
     edit_header(

@@ -101,6 +101,12 @@ fn eeglab() {
 }
 
 #[test]
+fn hdf5_without_checksums() {
+    let bytes = std::fs::read(fixture("labs/v73.set")).unwrap();
+    assert!(survives(Folder::new().put("a.set", bytes), "a.set", "a.set") > 0);
+}
+
+#[test]
 fn edf_triggers_and_annotations() {
     for name in ["status_scaled.edf", "tal_without_nul.edf", "psg_hypnogram.edf"] {
         let folder = Folder::new();

@@ -62,6 +62,16 @@ fn every_version_and_layout_gives_the_same_samples() {
 }
 
 #[test]
+fn files_of_independent_writers_are_read() {
+    for name in ["labs/v5.set", "labs/v7.set", "labs/v73.set"] {
+        let recording = Recording::open(&fixture(name), &Default::default()).unwrap();
+        assert_eq!(samples(&recording), signals(), "{name}");
+        assert_eq!(labels(&recording), LABELS);
+        assert_eq!(events(&recording), [(0.02, "go"), (0.08, "boundary")]);
+    }
+}
+
+#[test]
 fn events_keep_their_durations_but_a_boundary_covers_nothing() {
     let field = event_field(&[
         (text("boundary"), 0.5, f64::NAN),

@@ -1,6 +1,6 @@
 //! A scratch folder of recordings, and what most tests put in it.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use tvar_io::{ReadOptions, Recording};
 
@@ -11,6 +11,11 @@ pub const LABELS: [&str; 3] = ["Fp1", "O2", "ECG"];
 pub fn signals() -> Vec<Vec<f64>> {
     let value = |channel: i32, t: i32| f64::from((t * t + 31 * channel) % 97 - 40) / 2.0;
     (0..3).map(|channel| (0..40).map(|t| value(channel, t)).collect()).collect()
+}
+
+/// The path of one of the project's fixtures.
+pub fn fixture(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../fixtures").join(name)
 }
 
 pub struct Folder(tempfile::TempDir);

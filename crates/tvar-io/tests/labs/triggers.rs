@@ -1,13 +1,13 @@
 //! Trigger channels, annotations and start times of the simulated cases.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use tvar_io::{Annotation, EdfSignal, ReadOptions, Recording, write_edf};
 
-use crate::folder::{Folder, events};
+use crate::folder::{Folder, events, fixture};
 
 pub fn case(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../fixtures/cases").join(name)
+    fixture("cases").join(name)
 }
 
 fn open(name: &str) -> Recording {
