@@ -58,6 +58,7 @@ pub(crate) fn codes_of(name: &str) -> Vec<String> {
         return Vec::new();
     };
     let mut codes = vec![format!("{letter} {number}"), format!("{letter}{number}")];
+    codes.retain(|_| digits.starts_with(' '));
     codes.extend(letter.eq_ignore_ascii_case("s").then(|| number.to_string()));
     codes.retain(|code| code != name);
     codes
