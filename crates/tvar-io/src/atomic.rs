@@ -6,10 +6,17 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
 
+/// Links that are followed from one name, as in Linux.
+const MAX_LINKS: usize = 40;
+/// The extended attribute that holds a file's tag.
+#[cfg(target_os = "linux")]
+const TAG: &str = "user.tvar.settings";
+
 /// A file that takes its name only on [`commit`](Self::commit).
 ///
 /// On Linux it has no name until then, so even a killed process leaves nothing behind. A device or
-/// a pipe, such as `/dev/null`, is written directly.
+/// a pipe, such as `/dev/null`, is written directly. A file that is replaced passes on its
+/// permissions, and a symbolic link stays a link.
 #[derive(Debug)]
 pub struct AtomicFile {
     writer: BufWriter<File>,
@@ -28,14 +35,43 @@ enum Staging {
 impl AtomicFile {
     /// Starts a file that will replace `path`.
     pub fn create(path: &Path) -> io::Result<Self> {
-        // Writing through a symbolic link keeps the link.
-        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        let (file, staging) = if fs::metadata(path).is_ok_and(|found| !found.is_file()) {
-            (File::options().write(true).open(path)?, Staging::Direct)
-        } else {
-            stage(folder_of(&target))?
+        let existing = fs::metadata(path).ok();
+        let target = follow_links(path)?;
+        let (file, staging) = match &existing {
+            Some(found) if !found.is_file() => {
+                (File::options().write(true).open(path)?, Staging::Direct)
+            }
+            _ => stage(folder_of(&target))?,
         };
+        if let Some(old) = existing.filter(fs::Metadata::is_file) {
+            inherit(&file, &old);
+        }
         Ok(Self { writer: BufWriter::with_capacity(1 << 16, file), target, staging })
+    }
+
+    /// Attaches a short text that is no part of the content, and appears together with it. Fails
+    /// where the file system has no extended attributes.
+    pub fn set_tag(&self, tag: &str) -> io::Result<()> {
+        #[cfg(target_os = "linux")]
+        {
+            let flags = rustix::fs::XattrFlags::empty();
+            Ok(rustix::fs::fsetxattr(self.writer.get_ref(), TAG, tag.as_bytes(), flags)?)
+        }
+        #[cfg(not(target_os = "linux"))]
+        Err(io::Error::new(io::ErrorKind::Unsupported, format!("cannot attach `{tag}`")))
+    }
+
+    /// The text that [`set_tag`](Self::set_tag) attached to a file.
+    #[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
+    pub fn tag_of(path: &Path) -> Option<String> {
+        #[cfg(target_os = "linux")]
+        {
+            let mut tag = [0; 256];
+            let len = rustix::fs::getxattr(path, TAG, &mut tag[..]).ok()?;
+            String::from_utf8(tag[..len].to_vec()).ok()
+        }
+        #[cfg(not(target_os = "linux"))]
+        None
     }
 
     /// Gives the file its name.
@@ -68,6 +104,26 @@ impl Write for AtomicFile {
     fn flush(&mut self) -> io::Result<()> {
         self.writer.flush()
     }
+}
+
+/// Where a path leads, even if nothing is there yet.
+fn follow_links(path: &Path) -> io::Result<PathBuf> {
+    let mut target = path.to_owned();
+    for _ in 0..MAX_LINKS {
+        match fs::read_link(&target) {
+            Ok(next) => target = folder_of(&target).join(next),
+            Err(_) => return Ok(target),
+        }
+    }
+    Err(io::Error::other("its symbolic links form a loop"))
+}
+
+/// Gives a file the group and permissions of the one that it replaces. A user may not be in that
+/// group, and some file systems have neither, so a failure is no reason to lose the result.
+fn inherit(file: &File, old: &fs::Metadata) {
+    #[cfg(unix)]
+    let _ = std::os::unix::fs::fchown(file, None, Some(std::os::unix::fs::MetadataExt::gid(old)));
+    let _ = file.set_permissions(old.permissions());
 }
 
 fn folder_of(path: &Path) -> &Path {
@@ -116,5 +172,29 @@ mod tests {
             assert_eq!(fs::read_to_string(&path).unwrap(), expected);
             assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
         }
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn links_and_permissions_stay() {
+        use std::os::unix::fs::{PermissionsExt, symlink};
+        let folder = tempfile::tempdir().unwrap();
+        let [link, next, target] = ["link", "next", "target"].map(|name| folder.path().join(name));
+        symlink("next", &link).unwrap();
+        symlink(&target, &next).unwrap();
+        let write = |text: &str| {
+            let mut file = AtomicFile::create(&link)?;
+            file.write_all(text.as_bytes())?;
+            file.commit()
+        };
+        write("first").unwrap();
+        fs::set_permissions(&target, fs::Permissions::from_mode(0o600)).unwrap();
+        write("second").unwrap();
+        assert!(link.is_symlink() && next.is_symlink());
+        assert_eq!(fs::read_to_string(&target).unwrap(), "second");
+        assert_eq!(fs::metadata(&target).unwrap().permissions().mode() & 0o777, 0o600);
+        fs::remove_file(&target).unwrap();
+        symlink("link", &target).unwrap();
+        assert!(write("third").unwrap_err().to_string().contains("loop"));
     }
 }

@@ -1,116 +1,93 @@
-//! Event files: BIDS TSV, other delimited text, or the annotations of an EDF+ file.
+//! Event files: delimited text, or the annotations of another recording.
 
 use std::path::Path;
 
-use crate::annotation::Annotation;
+use crate::annotation::{Annotation, Event};
 use crate::error::Result;
+use crate::open;
 use crate::options::ReadOptions;
+use crate::problem::Warning;
+use crate::recording::Recording;
 use crate::source::Source;
-use crate::text::{Grid, filled, is_missing, not_a_number};
-use crate::{names, open};
+use crate::text::{EventTable, place_by_start};
 
-const ONSET: [&str; 5] = ["onset", "start", "time", "latency", "begin"];
-const LABEL: [&str; 13] = [
-    "trialtype",
-    "label",
-    "description",
-    "text",
-    "annotation",
-    "event",
-    "eventtype",
-    "type",
-    "state",
-    "stage",
-    "name",
-    "marker",
-    "value",
-];
+/// The events of a file, read once and then [placed](Self::place) on any number of recordings.
+///
+/// Text needs a column of onsets, in seconds, samples, clock times or dates, and may have durations,
+/// labels and codes. Without a header the columns are onset, then duration if there is a second
+/// number, then the label. Any other format gives its annotations or, if it has none, its markers.
+///
+/// ```
+/// use tvar_io::{EventFile, ReadOptions, Recording};
+///
+/// let folder = tempfile::tempdir()?;
+/// let signal = folder.path().join("signal.csv");
+/// std::fs::write(&signal, "time,O1\n0.00,1\n0.01,-2\n0.02,4\n0.03,3\n")?;
+/// let events = folder.path().join("events.csv");
+/// std::fs::write(&events, "sample,label\n2,go\n")?;
+///
+/// let options = ReadOptions::default();
+/// let recording = Recording::open(&signal, &options)?;
+/// let mut warnings = Vec::new();
+/// let file = EventFile::read(&events, &options, &mut warnings)?;
+/// assert_eq!(file.place(Some(&recording), &mut warnings)?[0].onset, 0.02);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct EventFile(Contents);
 
-/// Reads events, sorted by onset. Text needs an `onset` column, in seconds unless its name gives
-/// another unit, and may have `duration` and a label such as `trial_type`. Without a header the
-/// columns are onset, then duration if there is a second number, then the label. What was odd
-/// about the file is added to `warnings`.
-pub fn read_events(path: &Path, warnings: &mut Vec<String>) -> Result<Vec<Annotation>> {
-    let source = Source::open(path)?;
-    if open::has_header(&source)? {
-        let mut recording = open::read(source, path, &ReadOptions::default())?;
-        warnings.append(&mut recording.warnings);
-        return if recording.annotations.is_empty() {
-            recording.markers()
+#[derive(Debug, Clone)]
+enum Contents {
+    Table(EventTable),
+    Recorded { events: Vec<Event>, start_time: Option<f64> },
+}
+
+impl EventFile {
+    /// Reads a file, or standard input for `-`. Of the options, `event_column`, `event_step` and
+    /// `trigger_mask` count. What was odd about the file is added to `warnings`.
+    pub fn read(path: &Path, options: &ReadOptions, warnings: &mut Vec<Warning>) -> Result<Self> {
+        let source = Source::open(path)?;
+        if !open::has_header(&source)? {
+            return Ok(Self(Contents::Table(EventTable::read(&source, options, warnings)?)));
+        }
+        let own = ReadOptions { trigger_mask: options.trigger_mask, ..ReadOptions::default() };
+        let recording = open::read(source, path, &own)?;
+        warnings.extend(recording.typed_warnings());
+        let events = if recording.events.is_empty() {
+            recording.markers()?.into_iter().map(Event::from).collect()
         } else {
-            Ok(recording.annotations)
+            recording.events
         };
+        Ok(Self(Contents::Recorded { events, start_time: recording.start_time }))
     }
-    let mut grid = Grid::open(&source, &ReadOptions::default())?;
-    let dialect = grid.dialect;
-    let names = grid.names.clone().unwrap_or_default();
-    let bare = |name: &str| {
-        names::words(name)
-            .into_iter()
-            .filter(|word| names::seconds_per(word).is_none())
-            .collect::<String>()
-    };
-    let find = |known: &[&str]| {
-        known.iter().find_map(|known| names.iter().position(|name| bare(name) == *known))
-    };
-    let first_text = grid.numeric.iter().position(|numeric| !numeric);
-    let (onset, duration, label) = if names.is_empty() {
-        let label = first_text.or(grid.numeric.len().checked_sub(1).filter(|&last| last > 0));
-        (
-            0,
-            Some(1)
-                .filter(|&second| label != Some(second) && grid.numeric.get(second) == Some(&true)),
-            label,
-        )
-    } else {
-        let missing = || {
-            source.error(
-                format!("it has no onset column, only {}", names.join(", ")),
-                "name the column of start times in seconds `onset`",
-            )
-        };
-        (
-            find(&ONSET).ok_or_else(missing)?,
-            find(&["duration"]),
-            find(&LABEL).or(first_text.filter(|&k| Some(k) != find(&["duration"]))),
-        )
-    };
-    let scales: Vec<f64> = grid
-        .units
-        .iter()
-        .enumerate()
-        .map(|(k, unit)| {
-            names::time_scale(names.get(k).map_or("", String::as_str), unit).unwrap_or(1.0)
-        })
-        .collect();
 
-    let mut events = Vec::new();
-    grid.for_each_row(warnings, |line, cells| {
-        if filled(cells) == 0 {
-            return Ok(());
+    /// The events by onset, in seconds on a recording's clock: samples go by its rate, and dates
+    /// and a header's start time by its own start. Without a recording only seconds can be read.
+    /// What had to be assumed is added to `warnings`.
+    pub fn place(
+        &self,
+        recording: Option<&Recording>,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Vec<Event>> {
+        match &self.0 {
+            Contents::Table(table) => table.place(recording, warnings),
+            Contents::Recorded { events, start_time } => {
+                let mut events = events.clone();
+                if let Some(recording) = recording.filter(|_| !events.is_empty()) {
+                    place_by_start(&mut events, *start_time, recording, warnings);
+                }
+                Ok(events)
+            }
         }
-        let seconds = |k: usize, name: &str| {
-            dialect
-                .value(&cells[k])
-                .map(|value| value * scales[k])
-                .ok_or_else(|| not_a_number(&source, line, name, &cells[k]))
-        };
-        let onset = seconds(onset, "onset")?;
-        if onset.is_nan() {
-            return Err(source.error(
-                format!("line {line}: the event has no onset"),
-                "give it one, or remove the line",
-            ));
-        }
-        let duration = duration
-            .map(|k| seconds(k, "duration"))
-            .transpose()?
-            .filter(|seconds| !seconds.is_nan());
-        let text =
-            label.map(|k| crate::escape::unescape(&cells[k])).filter(|text| !is_missing(text));
-        events.push(Annotation { onset, duration, text: text.unwrap_or("event").to_owned() });
-        Ok(())
-    })?;
-    events.sort_by(|a, b| a.onset.total_cmp(&b.onset));
-    Ok(events)
+    }
+}
+
+/// Reads events in seconds, sorted by onset, as an [`EventFile`] does for no recording in
+/// particular. What was odd about the file is added to `warnings`.
+pub fn read_events(path: &Path, warnings: &mut Vec<String>) -> Result<Vec<Annotation>> {
+    let mut typed = Vec::new();
+    let events =
+        EventFile::read(path, &ReadOptions::default(), &mut typed)?.place(None, &mut typed)?;
+    warnings.extend(typed.into_iter().map(|warning| warning.message));
+    Ok(events.into_iter().map(Annotation::from).collect())
 }

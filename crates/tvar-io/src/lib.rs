@@ -51,7 +51,7 @@ pub use channel::{Channel, ChannelType, Role, volts_per};
 pub use edf::{EdfSignal, write_edf};
 pub use encoding::read_text;
 pub use error::{Error, Result};
-pub use events::read_events;
+pub use events::{EventFile, read_events};
 pub use options::{ReadOptions, TimeOrigin};
 pub use problem::{Problem, Warning};
 pub use recording::{Recording, Stretch};

@@ -8,6 +8,8 @@ pub const RATES: std::ops::RangeInclusive<f64> = 1e-6..=1e9;
 pub const MAX_FIELDS: usize = 4096;
 /// Bytes in one line of text.
 pub const MAX_LINE: usize = 1 << 20;
+/// Bytes of a text recording that has a channel in each row.
+pub const MAX_TRANSPOSED: usize = 1 << 30;
 /// Bytes that a gzipped input may expand to.
 pub const MAX_DECOMPRESSED: u64 = 64 << 30;
 /// How many times its own size a gzipped input may expand to, once it is past 256 MB.

@@ -29,4 +29,6 @@ pub struct ReadOptions {
     pub trigger_mask: Option<u32>,
     /// The column of an event table that holds the labels.
     pub event_column: Option<String>,
+    /// The seconds that each line stands for, in a list of labels without times.
+    pub event_step: Option<f64>,
 }

@@ -17,6 +17,10 @@ pub enum Problem {
     TriggerBits,
     /// The column of labels is missing or in doubt: see `ReadOptions::event_column`.
     EventColumn,
+    /// Events have labels but no times: see `ReadOptions::event_step`.
+    EventStep,
+    /// The separator or the decimal mark is in doubt: see `ReadOptions::delimiter` and `decimal`.
+    Dialect,
     /// A channel cannot be read, though others can.
     Channel,
 }

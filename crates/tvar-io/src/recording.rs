@@ -8,6 +8,7 @@ use crate::channel::{Channel, Role};
 use crate::error::{Error, Result};
 use crate::limits::MAX_ANNOTATIONS;
 use crate::names;
+use crate::options::TimeOrigin;
 use crate::problem::{Problem, Warning};
 use crate::samples::Samples;
 use crate::triggers::{Runs, bits};
@@ -19,7 +20,7 @@ const TRIGGER_BLOCK: usize = 1 << 18;
 /// EEGLAB files are stretches that touch: each starts when the one before it ends.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Stretch {
-    /// Seconds from the recording's first sample.
+    /// Seconds from the recording's first sample; with [`TimeOrigin::File`], as the file stamps it.
     pub start: f64,
     /// Its length in seconds; NaN when the rate is unknown.
     pub duration: f64,
@@ -75,6 +76,8 @@ pub struct Recording {
     pub(crate) trigger_mask: Option<u32>,
     /// The events of text columns, which count as markers.
     pub(crate) notes: Vec<Annotation>,
+    /// From where the times were asked to count.
+    pub(crate) time_origin: Option<TimeOrigin>,
     /// Why the rate is unknown, if it is.
     pub(crate) no_rate: String,
     /// The place in `warnings` and the kind of each that a setting would cure.
@@ -106,6 +109,7 @@ impl Recording {
             units_are_assumed: false,
             trigger_mask: None,
             notes: Vec::new(),
+            time_origin: None,
             no_rate: "the rate is unknown".into(),
             warning_kinds: Vec::new(),
             samples,
@@ -137,7 +141,8 @@ impl Recording {
 
     /// Seconds from the first sample to the end, gaps included; NaN when the rate is unknown.
     pub fn duration(&self) -> f64 {
-        self.stretches.last().map_or(0.0, |last| last.start + last.duration)
+        let start = self.stretches.first().map_or(0.0, |first| first.start);
+        self.stretches.last().map_or(0.0, |last| last.start - start + last.duration)
     }
 
     /// [`start_time`](Self::start_time) as in `2020-01-31T22:00:30.250`, to the microsecond.
@@ -150,8 +155,7 @@ impl Recording {
     /// A channel's sampling rate, or an error that asks for it.
     pub fn rate(&self, channel: usize) -> Result<f64> {
         self.channels[channel].fs.ok_or_else(|| {
-            Error::new(&self.name, &self.no_rate, "give the sampling rate with --fs")
-                .about(Problem::Rate)
+            Error::new(&self.name, &self.no_rate, "give the sampling rate").about(Problem::Rate)
         })
     }
 

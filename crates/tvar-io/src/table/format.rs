@@ -13,6 +13,8 @@ pub enum Format {
     Tsv,
     /// One object that also tells how the table was made.
     Json,
+    /// Typed, compressed columns. The key `tvar` of its metadata tells how the table was made.
+    Parquet,
 }
 
 /// How many significant digits a number gets.

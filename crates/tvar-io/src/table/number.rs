@@ -13,37 +13,70 @@ const POWERS: [f64; 23] = {
     powers
 };
 
+/// The significant digits to round to, unless all are kept.
+#[inline]
+fn digits_of(precision: Precision) -> Option<i32> {
+    match precision {
+        Precision::Digits(digits @ ..=15) => Some(i32::from(digits.max(1))),
+        _ => None,
+    }
+}
+
+/// `value` × 10^`shift` with a single rounding, if that power is exact.
+#[inline]
+fn shifted(value: f64, shift: i32) -> Option<f64> {
+    match shift {
+        0..=22 => Some(value * POWERS[shift as usize]),
+        -22..0 => Some(value / POWERS[-shift as usize]),
+        _ => None,
+    }
+}
+
+/// The digits of d.ddd × 10^exponent as a whole number, and the exponent. `None` for zero, and for
+/// what is too large or too small for an exact power of ten.
+#[inline]
+fn decimal(magnitude: f64, digits: i32) -> Option<(u64, i32)> {
+    // 1233/4096 is log₁₀ 2, so this is the decimal exponent or one below it.
+    let estimate = (((magnitude.to_bits() >> 52) as i32 - 1023) * 1233) >> 12;
+    let lower = shifted(magnitude, digits - 1 - estimate)?;
+    let upper = shifted(magnitude, digits - 2 - estimate)?;
+    let carries = lower + 0.5 >= POWERS[digits as usize];
+    let mantissa = if carries { upper } else { lower };
+    Some(((mantissa + 0.5) as i64 as u64, estimate + i32::from(carries)))
+}
+
+/// Rounds what [`decimal`] cannot.
+fn rounded_slowly(value: f64, digits: i32) -> f64 {
+    if value == 0.0 {
+        return 0.0;
+    }
+    let text = format!("{value:.*e}", digits as usize - 1);
+    text.parse().ok().filter(|rounded: &f64| rounded.is_finite()).unwrap_or(value)
+}
+
+/// The number that [`push`] would write; NaN for one that is not finite.
+#[inline]
+pub(super) fn rounded(value: f64, precision: Precision) -> f64 {
+    if !value.is_finite() {
+        return f64::NAN;
+    }
+    let Some(digits) = digits_of(precision) else { return value };
+    decimal(value.abs(), digits)
+        .and_then(|(mantissa, exponent)| shifted(mantissa as i64 as f64, exponent + 1 - digits))
+        .map_or_else(|| rounded_slowly(value, digits), |magnitude| magnitude.copysign(value))
+}
+
 /// Appends a finite number, without trailing zeros.
 #[inline]
 pub(super) fn push(out: &mut Vec<u8>, value: f64, precision: Precision) {
-    let digits = match precision {
-        Precision::Digits(digits @ ..=15) => i32::from(digits.max(1)),
-        _ => return shortest(out, value),
+    let Some(digits) = digits_of(precision) else { return shortest(out, value) };
+    let Some((mantissa, exponent)) = decimal(value.abs(), digits) else {
+        return shortest(out, rounded_slowly(value, digits));
     };
-    if value == 0.0 {
-        return out.push(b'0');
-    }
-    let magnitude = value.abs();
-    // 1233/4096 is log₁₀ 2, so this is the decimal exponent or one below it.
-    let estimate = (((magnitude.to_bits() >> 52) as i32 - 1023) * 1233) >> 12;
-    let scaled = |exponent: i32| match digits - 1 - exponent {
-        shift @ 0..=22 => Some(magnitude * POWERS[shift as usize]),
-        shift @ -22..0 => Some(magnitude / POWERS[-shift as usize]),
-        _ => None,
-    };
-    let (Some(lower), Some(upper)) = (scaled(estimate), scaled(estimate + 1)) else {
-        let rounded = format!("{value:.*e}", digits as usize - 1)
-            .parse()
-            .ok()
-            .filter(|value: &f64| value.is_finite());
-        return shortest(out, rounded.unwrap_or(value));
-    };
-    let carries = lower + 0.5 >= POWERS[digits as usize];
-    let (mantissa, exponent) = if carries { (upper, estimate + 1) } else { (lower, estimate) };
     if value < 0.0 {
         out.push(b'-');
     }
-    push_digits(out, (mantissa + 0.5) as i64 as u64, digits, exponent);
+    push_digits(out, mantissa, digits, exponent);
 }
 
 /// Eight decimal digits as the bytes of a word, the first digit in the lowest byte.
@@ -142,6 +175,7 @@ mod tests {
             let read: f64 = text(value, Precision::Digits(digits)).parse().unwrap();
             let last_digit = 10f64.powf(value.abs().log10().floor() + 1.0 - f64::from(digits));
             prop_assert!((read - value).abs() <= 0.5 * last_digit + 5e-16 * value.abs(), "{} {}", value, read);
+            prop_assert_eq!(rounded(value, Precision::Digits(digits)), read);
             prop_assert_eq!(text(value, Precision::Full).parse::<f64>().unwrap(), value);
         }
     }

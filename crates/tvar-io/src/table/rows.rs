@@ -1,15 +1,21 @@
 //! Formatting rows into a buffer, so that threads can do it side by side.
 
+use super::cells::{END_OF_ROW, Spelling};
 use super::format::{Format, Precision};
-use super::number;
-use crate::escape::needs_apostrophe;
+use super::registry::codec;
+
+/// Enough for a microsecond in a week, and few enough to hide the rounding of `k / fs`.
+const TIME_PRECISION: Precision = Precision::Digits(13);
+/// A time this close to zero is what rounding left of it.
+const NO_TIME: f64 = 1e-11;
 
 /// Formatted rows. Add cells, then [`end`](Self::end) each row.
 #[derive(Debug, Clone)]
 pub struct Rows {
     format: Format,
+    spelling: Spelling,
     precision: Precision,
-    /// Every cell is followed by a separator; `end` replaces the row's last.
+    /// In text, every cell is followed by a separator; `end` replaces the row's last.
     bytes: Vec<u8>,
     row_start: usize,
 }
@@ -17,7 +23,8 @@ pub struct Rows {
 impl Rows {
     /// An empty buffer.
     pub fn new(format: Format, precision: Precision) -> Self {
-        Self { format, precision, bytes: Vec::new(), row_start: 0 }
+        let spelling = codec(format).spelling;
+        Self { format, spelling, precision, bytes: Vec::new(), row_start: 0 }
     }
 
     /// An empty buffer of the same kind.
@@ -32,7 +39,13 @@ impl Rows {
         self
     }
 
-    /// What has been formatted.
+    /// Makes room for `bytes` more, so that the buffer need not grow step by step.
+    pub fn reserve(&mut self, bytes: usize) {
+        self.bytes.reserve(bytes);
+    }
+
+    /// What has been formatted. For Parquet it means something only to a [`Writer`](super::Writer)
+    /// or a [`Table`](super::Table).
     pub fn as_bytes(&self) -> &[u8] {
         &self.bytes
     }
@@ -41,14 +54,8 @@ impl Rows {
         self.format
     }
 
-    pub(super) fn separator(&self) -> u8 {
-        if self.format == Format::Tsv { b'\t' } else { b',' }
-    }
-
-    #[inline]
-    fn separate(&mut self) -> &mut Self {
-        self.bytes.push(self.separator());
-        self
+    pub(super) fn spelling(&self) -> Spelling {
+        self.spelling
     }
 
     /// Adds the cells of an unfinished row, so that cells which repeat are formatted only once.
@@ -60,50 +67,32 @@ impl Rows {
 
     /// Adds text. In CSV and TSV, an apostrophe keeps it from being read as a formula or a comment.
     pub fn text(&mut self, text: &str) -> &mut Self {
-        if self.format == Format::Json {
-            self.bytes.extend(serde_json::Value::from(text).to_string().bytes());
-            return self.separate();
-        }
-        let guard = if needs_apostrophe(text) { "'" } else { "" };
-        let text = text.replace(char::is_control, " ");
-        let cell = if text.contains([',', ';', '"', '|']) {
-            format!("\"{guard}{}\"", text.replace('"', "\"\""))
-        } else {
-            format!("{guard}{text}")
-        };
-        self.bytes.extend(cell.bytes());
-        self.separate()
+        self.spelling.push_text(&mut self.bytes, text);
+        self
     }
 
     /// Adds a number at the table's precision. NaN and infinities are unknown values.
     #[inline]
     pub fn number(&mut self, value: f64) -> &mut Self {
-        self.with_precision(value, self.precision)
+        self.spelling.push_number(&mut self.bytes, value, self.precision);
+        self
     }
 
     /// Adds a time, a rate or a count, which keeps its digits whatever the table's precision.
     #[inline]
     pub fn time(&mut self, value: f64) -> &mut Self {
-        self.with_precision(if value.abs() < 1e-11 { 0.0 } else { value }, Precision::Digits(13))
-    }
-
-    #[inline]
-    fn with_precision(&mut self, value: f64, precision: Precision) -> &mut Self {
-        if value.is_finite() {
-            number::push(&mut self.bytes, value, precision);
-        } else if self.format == Format::Json {
-            self.bytes.extend_from_slice(b"null");
-        }
-        self.separate()
+        let value = if value.abs() < NO_TIME { 0.0 } else { value };
+        self.spelling.push_number(&mut self.bytes, value, TIME_PRECISION);
+        self
     }
 
     /// Ends the row. A JSON row is a line of bare cells until the table is finished.
     #[inline]
     pub fn end(&mut self) {
-        if self.bytes.len() > self.row_start {
+        if self.bytes.len() > self.row_start && self.spelling != Spelling::Binary {
             self.bytes.pop();
         }
-        self.bytes.push(b'\n');
+        self.bytes.push(END_OF_ROW);
         self.row_start = self.bytes.len();
     }
 }

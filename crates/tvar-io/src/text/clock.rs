@@ -1,74 +1,44 @@
 //! The sampling rate and the gaps, from time stamps that may be rounded or arrive in bursts.
+//!
+//! A sample clock stamps evenly, but for rounding. A host stamps each row when it arrives: late by
+//! a varying time, and many rows at once. Its rate is therefore taken from burst to burst, and a
+//! long wait is a gap only if the rows after it stay late, for a host that stalls catches up.
 
-const DAY: f64 = 86_400.0;
+use std::ops::{Range, RangeInclusive};
+
+use super::statistics::{median, quantile, steps};
+
+/// Rates that stamps may give without a warning: those of EEG amplifiers, with room below.
+pub(super) const PLAUSIBLE_RATES: RangeInclusive<f64> = 5.0..=10_000.0;
 /// Rates that are preferred when the stamps cannot tell them from their neighbours.
-const USUAL_RATES: [f64; 17] = [
-    50.0, 64.0, 100.0, 125.0, 128.0, 160.0, 200.0, 220.0, 250.0, 256.0, 500.0, 512.0, 1000.0,
-    1024.0, 2000.0, 2048.0, 5000.0,
+pub(super) const USUAL_RATES: [f64; 20] = [
+    50.0, 64.0, 100.0, 125.0, 128.0, 160.0, 200.0, 220.0, 250.0, 256.0, 300.0, 500.0, 512.0, 600.0,
+    1000.0, 1024.0, 1200.0, 2000.0, 2048.0, 5000.0,
 ];
+/// Seconds by which a host's stamps may jitter when it stamps single rows.
+const JITTER: f64 = 0.25;
+/// Seconds that a host may keep a burst waiting, unless its bursts are longer.
+const LATENESS: f64 = 1.0;
+/// Seconds of rows beside a wait that show how late the host runs.
+const CATCHING_UP: f64 = 3.0;
 
-/// Seconds from a clock time such as `12:00:53.329`, with or without a date before it. Only a
-/// year-first date counts, since others are ambiguous; [`unwrap_days`] covers midnight for those.
-pub(super) fn parse_clock(cell: &str) -> Option<f64> {
-    let start = cell[..cell.find(':')?].rfind([' ', 'T', '_']).map_or(0, |at| at + 1);
-    let (date, time) = cell.split_at(start);
-    let (digits, suffix) = time.split_at(
-        time.find(|c: char| !c.is_ascii_digit() && !":.,".contains(c)).unwrap_or(time.len()),
-    );
-    let mut seconds = digits.split(':').try_fold(0.0, |total, part| {
-        Some(60.0 * total + part.replace(',', ".").parse::<f64>().ok()?)
-    })?;
-    match suffix.trim().to_ascii_uppercase().as_str() {
-        "AM" => seconds %= DAY / 2.0,
-        "PM" => seconds = seconds % (DAY / 2.0) + DAY / 2.0,
-        _ => {}
-    }
-    let parts: Vec<i64> = date
-        .trim_end_matches([' ', 'T', '_'])
-        .split(['-', '/'])
-        .map_while(|part| part.parse().ok())
-        .collect();
-    if let [year @ 1000..=9999, month @ 1..=12, day @ 1..=31] = parts[..] {
-        // Counting from March puts the leap day last.
-        let (year, month) = if month < 3 { (year - 1, month + 9) } else { (year, month - 3) };
-        seconds += DAY
-            * (365 * year + year / 4 - year / 100 + year / 400 + (153 * month + 2) / 5 + day
-                - 730_426) as f64;
-    }
-    Some(seconds).filter(|seconds| seconds.is_finite())
+/// Why stamps give no rate.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Fault {
+    /// Time runs backward at this row.
+    Backward(usize),
+    StandsStill,
 }
 
-/// Adds a day wherever a time of day falls back by more than half of one.
-pub(super) fn unwrap_days(stamps: &mut [f64]) {
-    for k in 1..stamps.len() {
-        stamps[k] += DAY * ((stamps[k - 1] - stamps[k]) / DAY).round().max(0.0);
-    }
-}
-
-/// Seconds per unit of stamps that do not state their unit, if their size leaves no doubt.
-pub(super) fn infer_scale(stamps: &[f64]) -> Option<f64> {
-    let step = (stamps.last()? - stamps[0]) / (stamps.len() - 1) as f64;
-    let since_1970 =
-        [1.0, 1e-3, 1e-6, 1e-9].into_iter().find(|scale| (5e8..5e9).contains(&(stamps[0] * scale)));
-    // In milliseconds, a step this short would mean more than 5 kHz.
-    since_1970.or((step.min(median(&steps(stamps)).max(step / 1e3)) < 0.2).then_some(1.0))
-}
-
-fn steps(stamps: &[f64]) -> Vec<f64> {
-    stamps.windows(2).map(|pair| pair[1] - pair[0]).collect()
-}
-
-fn quantile(values: &[f64], probability: f64) -> f64 {
-    let index = (probability * values.len() as f64) as usize;
-    if index < values.len() {
-        *values.to_vec().select_nth_unstable_by(index, f64::total_cmp).1
-    } else {
-        f64::NAN
-    }
-}
-
-fn median(values: &[f64]) -> f64 {
-    quantile(values, 0.5)
+/// Time that has no rows.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Gap {
+    /// The row that follows it.
+    pub row: usize,
+    /// Seconds from the first row to that one.
+    pub end: f64,
+    /// The seconds that are missing.
+    pub length: f64,
 }
 
 /// What the stamps say.
@@ -77,54 +47,175 @@ pub(super) struct Timing {
     pub fs: f64,
     /// How far off the rate may be, as a share of it.
     pub tolerance: f64,
-    /// The rows that follow a gap.
-    pub after_gaps: Vec<usize>,
+    pub gaps: Vec<Gap>,
+    /// Whether the stamps are a sample clock's, in which a single lost row shows.
+    pub is_exact: bool,
 }
 
-/// Analyses stamps in seconds. Fails with the row at which time runs backward, or 0 if it stands still.
-pub(super) fn analyse(stamps: &[f64]) -> Result<Timing, usize> {
-    let steps = steps(stamps);
-    let step = median(&steps);
-    let scatter =
-        quantile(&steps.iter().map(|other| (other - step).abs()).collect::<Vec<_>>(), 0.9);
-    // Stamps from a sample clock are regular but for rounding. Those from a host arrive in bursts.
-    let regular = step > 0.0 && scatter <= 0.3 * step;
-    let span = stamps.last().ok_or(0usize)? - stamps[0];
-    let count = steps.len() as f64;
-    let burst =
-        quantile(&steps.iter().copied().filter(|&step| step > 0.0).collect::<Vec<_>>(), 0.9);
-    let slack = if regular { 0.7 * step } else { (3.0 * burst).max(1.0) };
-    let hosted = regular && steps.iter().any(|&other| other < 0.3 * step);
-    // A host's clock makes up for its steps backward. One that restarts, as for each epoch, does not.
-    let restarts = regular && span < 0.9 * count * step;
-    let slack = if hosted { slack.max(0.25) } else { slack };
-    let step_back = if restarts { step } else { slack.max(0.25f64.min(8.0 * step.abs())) };
-    if let Some(k) = steps.iter().position(|&other| other < -step_back) {
-        return Err(k + 1);
-    }
-    if span <= 0.0 || !(count / span).is_normal() {
-        return Err(0);
-    }
-    let after_gaps: Vec<usize> =
-        (1..stamps.len()).filter(|&k| steps[k - 1] > step + slack).collect();
+/// How the stamps were made.
+struct Pattern {
+    /// The median step.
+    step: f64,
+    is_even: bool,
+    is_exact: bool,
+    /// A step that is longer than usual by more than this may be a gap.
+    slack: f64,
+}
 
-    let bounds: Vec<usize> =
-        [0].into_iter().chain(after_gaps.iter().copied()).chain([stamps.len()]).collect();
-    let parts: Vec<&[f64]> =
-        bounds.windows(2).map(|bounds| &stamps[bounds[0]..bounds[1]]).collect();
-    let covered: f64 = parts.iter().map(|part| part[part.len() - 1] - part[0]).sum();
-    let fs = (stamps.len() - parts.len()) as f64 / covered;
-    if !fs.is_normal() || fs < 0.0 {
-        return Err(0);
+impl Pattern {
+    fn of(steps: &[f64], expected: Option<f64>) -> Self {
+        let step = median(steps);
+        let deviations: Vec<f64> = steps.iter().map(|other| (other - step).abs()).collect();
+        let period = burst_period(steps, step, expected);
+        let is_even = step > 0.0 && quantile(&deviations, 0.9) <= 0.3 * step && period.is_none();
+        let is_exact = is_even && steps.iter().all(|&other| other >= 0.3 * step);
+        let slack = if is_exact {
+            0.7 * step
+        } else if is_even {
+            JITTER.max(0.7 * step)
+        } else {
+            let advances: Vec<f64> = steps.iter().copied().filter(|&step| step > 0.0).collect();
+            LATENESS.max(3.0 * quantile(&advances, 0.9).max(period.unwrap_or(0.0)))
+        };
+        Self { step, is_even, is_exact, slack }
     }
-    let stray = |part: &&[f64]| {
-        let offsets = part.iter().enumerate().map(|(k, stamp)| stamp - part[0] - k as f64 / fs);
-        let (low, high) = offsets
-            .fold((0.0f64, 0.0f64), |(low, high), offset| (low.min(offset), high.max(offset)));
-        high - low
+}
+
+/// The usual wait between bursts, if the median step is only the time that writing a row takes.
+/// Trials with pauses between them look alike, but last longer than a burst and have a sane rate.
+fn burst_period(steps: &[f64], step: f64, expected: Option<f64>) -> Option<f64> {
+    let is_wait = |other: &f64| *other > (3.0 * step).max(0.005);
+    let waits: Vec<f64> = steps.iter().copied().filter(is_wait).collect();
+    let waiting: f64 = waits.iter().sum();
+    let writing = steps.iter().sum::<f64>() - waiting;
+    let is_frequent = waits.len() >= 3 && 2.0 * waiting > writing;
+    let is_bursty = match expected {
+        Some(fs) if (step * fs - 1.0).abs() < 0.3 => false,
+        Some(fs) if is_frequent && step * fs < 0.5 => true,
+        _ if step * PLAUSIBLE_RATES.end() < 0.5 => waiting > writing,
+        _ => {
+            is_frequent && writing < JITTER * waits.len() as f64 && median(&waits) < 2.0 * LATENESS
+        }
     };
-    let tolerance = (parts.iter().map(stray).sum::<f64>() / covered).max(1e-9);
-    Ok(Timing { fs: simplest(fs, tolerance), tolerance, after_gaps })
+    is_bursty.then(|| median(&waits))
+}
+
+/// Analyses stamps in seconds. `lost` gives the samples known to be missing before some rows, and
+/// `expected` is a rate from elsewhere, which only helps to tell bursts from gaps.
+pub(super) fn analyse(
+    stamps: &[f64],
+    lost: &[(usize, usize)],
+    expected: Option<f64>,
+) -> Result<Timing, Fault> {
+    let steps = steps(stamps);
+    let pattern = Pattern::of(&steps, expected);
+    check_direction(&steps, &pattern)?;
+    let series = Series::new(stamps, lost, pattern.is_even);
+    let is_long = |&row: &usize| steps[row - 1] > pattern.step + pattern.slack;
+    let long_steps: Vec<usize> = (1..stamps.len()).filter(is_long).collect();
+    let (fs, _) = series.rate(&long_steps)?;
+    let gaps: Vec<Gap> = if pattern.is_exact {
+        let gap =
+            |row| Gap { row, end: stamps[row] - stamps[0], length: steps[row - 1] - 1.0 / fs };
+        long_steps.into_iter().map(gap).collect()
+    } else {
+        let mut gaps = series.lasting_delays(&long_steps, fs);
+        gaps.retain(|gap| gap.length > pattern.slack / 2.0);
+        gaps
+    };
+    let (fs, tolerance) = series.rate(&gaps.iter().map(|gap| gap.row).collect::<Vec<_>>())?;
+    Ok(Timing { fs: simplest(fs, tolerance), tolerance, gaps, is_exact: pattern.is_exact })
+}
+
+/// A host's clock makes up for its steps backward. One that restarts, as for each epoch, does not.
+fn check_direction(steps: &[f64], pattern: &Pattern) -> Result<(), Fault> {
+    let span: f64 = steps.iter().sum();
+    let count = steps.len() as f64;
+    let restarts = pattern.is_even && span < 0.9 * count * pattern.step;
+    let allowed = if restarts { pattern.step } else { pattern.slack };
+    match steps.iter().position(|&step| step < -allowed) {
+        Some(k) => Err(Fault::Backward(k + 1)),
+        None if span > 0.0 && (count / span).is_normal() => Ok(()),
+        None => Err(Fault::StandsStill),
+    }
+}
+
+/// Stamps against the numbers of their samples.
+struct Series<'a> {
+    stamps: &'a [f64],
+    samples: Vec<f64>,
+    is_even: bool,
+}
+
+impl<'a> Series<'a> {
+    fn new(stamps: &'a [f64], lost: &[(usize, usize)], is_even: bool) -> Self {
+        let mut lost = lost.iter().peekable();
+        let mut skipped = 0.0;
+        let sample = |row: usize| {
+            skipped += lost.next_if(|hole| hole.0 == row).map_or(0.0, |hole| hole.1 as f64);
+            row as f64 + skipped
+        };
+        Self { stamps, samples: (0..stamps.len()).map(sample).collect(), is_even }
+    }
+
+    /// The runs of rows between breaks, each of which is the first row of a run.
+    fn parts(&self, breaks: &[usize]) -> Vec<Range<usize>> {
+        let starts = [0].into_iter().chain(breaks.iter().copied());
+        let ends = breaks.iter().copied().chain([self.stamps.len()]);
+        starts.zip(ends).map(|(start, end)| start..end).collect()
+    }
+
+    /// How late a row is stamped, but for a constant.
+    fn lateness(&self, row: usize, fs: f64) -> f64 {
+        self.stamps[row] - self.samples[row] / fs
+    }
+
+    /// The rows that the rate is measured on: the last of each burst, if there are several.
+    fn anchors(&self, part: Range<usize>) -> Vec<usize> {
+        let mean_step = (self.stamps[part.end - 1] - self.stamps[part.start]) / part.len() as f64;
+        let ends_burst = |&row: &usize| self.stamps[row + 1] - self.stamps[row] > 1.5 * mean_step;
+        let ends: Vec<usize> =
+            (part.start..part.end - 1).filter(|_| !self.is_even).filter(ends_burst).collect();
+        let is_spread = ends.len() >= 2 && 4 * (ends[ends.len() - 1] - ends[0]) >= part.len();
+        if is_spread { ends } else { part.collect() }
+    }
+
+    /// The rate, and how far off it may be as a share of it.
+    fn rate(&self, breaks: &[usize]) -> Result<(f64, f64), Fault> {
+        let parts: Vec<_> = self.parts(breaks).into_iter().map(|part| self.anchors(part)).collect();
+        let covered = |values: &[f64]| -> f64 {
+            parts.iter().map(|rows| values[rows[rows.len() - 1]] - values[rows[0]]).sum()
+        };
+        let seconds = covered(self.stamps);
+        let fs = covered(&self.samples) / seconds;
+        if !fs.is_normal() || fs < 0.0 {
+            return Err(Fault::StandsStill);
+        }
+        // A burst holds whole samples, so its end is known only to within one.
+        let grain = if self.is_even { 0.0 } else { 1.0 / fs };
+        let stray = |rows: &Vec<usize>| {
+            let lateness = rows.iter().map(|&row| self.lateness(row, fs));
+            grain + lateness.clone().fold(f64::MIN, f64::max) - lateness.fold(f64::MAX, f64::min)
+        };
+        Ok((fs, (parts.iter().map(stray).sum::<f64>() / seconds).max(1e-9)))
+    }
+
+    /// For each wait, by how much the promptest row after it is later than the promptest before.
+    fn lasting_delays(&self, waits: &[usize], fs: f64) -> Vec<Gap> {
+        let promptest =
+            |rows: Range<usize>| rows.map(|row| self.lateness(row, fs)).fold(f64::MAX, f64::min);
+        let reach = |seconds: f64| ((CATCHING_UP + seconds) * fs).min(1e9) as usize + 1;
+        let parts = self.parts(waits);
+        let at_first = promptest(0..parts[0].end.min(reach(0.0)));
+        let gap = |pair: &[Range<usize>]| {
+            let row = pair[1].start;
+            let wait = self.stamps[row] - self.stamps[row - 1];
+            let before = promptest(pair[0].start.max(row.saturating_sub(reach(0.0)))..row);
+            let after = promptest(row..pair[1].end.min(row + reach(wait.min(60.0))));
+            Gap { row, end: self.samples[row] / fs + after - at_first, length: after - before }
+        };
+        parts.windows(2).map(gap).collect()
+    }
 }
 
 /// The plainest rate that the stamps allow.
@@ -147,8 +238,12 @@ mod tests {
         (0..5000).map(|k| (k as f64 / fs / resolution).floor() * resolution).collect()
     }
 
+    fn gap_rows(timing: &Timing) -> Vec<usize> {
+        timing.gaps.iter().map(|gap| gap.row).collect()
+    }
+
     #[test]
-    fn rounded_and_bursty_stamps_give_the_true_rate() {
+    fn rounded_stamps_give_the_true_rate() {
         for (fs, resolution) in [
             (256.0, 1e-3),
             (512.0, 1e-3),
@@ -157,8 +252,8 @@ mod tests {
             (173.61, 1e-6),
             (128.0, 1.0),
         ] {
-            let timing = analyse(&stamps(fs, resolution)).unwrap();
-            assert_eq!((timing.fs, timing.after_gaps.len()), (fs, 0), "{resolution}");
+            let timing = analyse(&stamps(fs, resolution), &[], None).unwrap();
+            assert_eq!((timing.fs, timing.gaps.len()), (fs, 0), "{resolution}");
         }
     }
 
@@ -167,20 +262,43 @@ mod tests {
         let mut stamps = stamps(256.0, 1e-6);
         stamps.drain(3000..4000);
         stamps.remove(100);
-        let timing = analyse(&stamps).unwrap();
-        assert_eq!((timing.fs, timing.after_gaps), (256.0, vec![100, 2999]));
+        let timing = analyse(&stamps, &[], None).unwrap();
+        assert_eq!((timing.fs, gap_rows(&timing)), (256.0, vec![100, 2999]));
         stamps[500..].iter_mut().for_each(|stamp| *stamp -= 1.0);
-        assert_eq!(analyse(&stamps), Err(500));
+        assert_eq!(analyse(&stamps, &[], None), Err(Fault::Backward(500)));
+    }
+
+    /// Rows of 250 Hz, written `pace` apart once `size` of them have come.
+    fn bursts(size: usize, pace: f64) -> Vec<f64> {
+        (0..7500)
+            .map(|k| ((k / size + 1) * size) as f64 / 250.0 + (k % size) as f64 * pace)
+            .collect()
     }
 
     #[test]
-    fn clock_times_cross_midnight_and_leap_days() {
-        let between = |from: &str, to: &str| {
-            let mut stamps = [parse_clock(from).unwrap(), parse_clock(to).unwrap()];
-            unwrap_days(&mut stamps);
-            stamps[1] - stamps[0]
-        };
-        assert_eq!(between("2024-02-28T23:59:59.5Z", "2024-03-01 00:00:00"), DAY + 0.5);
-        assert_eq!(between("01/02/2024 11:59:59,75 PM", "02/02/2024 12:00:00 AM"), 0.25);
+    fn bursts_of_any_size_give_the_true_rate() {
+        for size in [2, 5, 12, 50, 125, 250, 500] {
+            for pace in [0.0, 1e-6, 1e-5, 1e-4, 4e-4] {
+                let timing = analyse(&bursts(size, pace), &[], None).unwrap();
+                assert_eq!((timing.fs, gap_rows(&timing)), (250.0, vec![]), "{size} {pace}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_host_that_stalls_leaves_no_gap_but_a_pause_does() {
+        let mut stamps = bursts(25, 1e-5);
+        stamps[1000..1500].fill(6.0);
+        stamps[5000..].iter_mut().for_each(|stamp| *stamp += 7.0);
+        let timing = analyse(&stamps, &[], None).unwrap();
+        assert_eq!((timing.fs, gap_rows(&timing)), (250.0, vec![5000]));
+        assert!((timing.gaps[0].end - 27.0).abs() < 0.01, "{timing:?}");
+    }
+
+    #[test]
+    fn trials_with_pauses_are_not_bursts() {
+        let stamps: Vec<f64> = (0..2500).map(|k| (k + k / 125 * 250) as f64 / 250.0).collect();
+        let timing = analyse(&stamps, &[], None).unwrap();
+        assert_eq!((timing.fs, timing.gaps.len()), (250.0, 19));
     }
 }

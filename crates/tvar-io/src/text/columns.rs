@@ -1,152 +1,138 @@
 //! Telling signal columns from time, index, marker and auxiliary ones.
 
-use super::grid::Grid;
-use crate::channel::Role;
+use super::head::Head;
+use super::sheet::Column;
+use super::statistics::share_of_pairs;
+use super::{clock, counter, preamble};
+use crate::channel::{ChannelType, Role};
 use crate::{names, sensors};
 
-/// One column's contents. A column of text has NaN values.
-#[derive(Debug, Default)]
-pub(super) struct Column {
-    pub values: Vec<f64>,
-    /// Rows at which a text column's text changes, with the new text.
-    pub changes: Vec<(usize, String)>,
-    /// Whether the values were clock times, and so are in seconds.
-    pub clock: bool,
-}
-
+/// What a column is.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Kind {
     Time,
+    /// A count of samples, in which lost ones show.
+    Counter,
     Ignored,
     Text,
-    Channel(Role),
+    Channel(ChannelType),
 }
 
-/// The number in a line such as `%Sample Rate = 250 Hz` above the table.
-fn stated(preamble: &[String], keys: &[&str]) -> Option<(f64, String)> {
-    preamble.iter().find_map(|line| {
-        let line = line.to_lowercase().replace('_', " ");
-        let starts_word = |at: usize| !line[..at].ends_with(char::is_alphabetic);
-        let rest = keys.iter().find_map(|key| {
-            line.find(key).filter(|&at| starts_word(at)).map(|at| &line[at + key.len()..])
-        })?;
-        let rest = rest.trim_start_matches(|c: char| " \t=:,;\"()[]hz".contains(c));
-        let end =
-            rest.find(|c: char| !c.is_ascii_digit() && !".,".contains(c)).unwrap_or(rest.len());
-        let value = rest[..end]
-            .trim_end_matches(['.', ','])
-            .replace(',', ".")
-            .parse()
-            .ok()
-            .filter(|value: &f64| value.is_normal())?;
-        Some((value, rest[end..].trim_start().to_owned()))
-    })
+impl Kind {
+    pub const AUXILIARY: Self = Self::Channel(ChannelType::Auxiliary);
+    pub const TRIGGER: Self = Self::Channel(ChannelType::Trigger);
+
+    /// The role, if it is a channel.
+    pub fn role(self) -> Option<Role> {
+        if let Self::Channel(kind) = self { Some(kind.role()) } else { None }
+    }
 }
 
-/// The sampling rate that the lines above the table state.
-pub(super) fn stated_rate(preamble: &[String]) -> Option<f64> {
-    let keys = [
-        "sample rate",
-        "sampling rate",
-        "samplerate",
-        "samplingrate",
-        "sampling frequency",
-        "sample frequency",
-        "sfreq",
-        "srate",
-        "fs",
-    ];
-    stated(preamble, &keys)
-        .map(|(rate, unit)| if unit.starts_with("khz") { 1000.0 * rate } else { rate })
+/// A column's description.
+#[derive(Debug, Clone)]
+pub(super) struct Field {
+    pub name: Option<String>,
+    pub unit: String,
+    pub kind: Kind,
 }
 
-/// Whether values count up in a constant whole step, perhaps wrapping around.
-fn counts(values: &[f64]) -> bool {
-    let step = values.get(1..3).map_or(0.0, |pair| pair[1] - pair[0]);
-    let regular = values.windows(2).filter(|pair| pair[1] - pair[0] == step).count();
-    (step == 1.0 || step == 2.0)
-        && values[1].fract() == 0.0
-        && 10 * (regular + 1) >= 9 * values.len()
+impl Field {
+    /// The name; empty if it has none.
+    pub fn label(&self) -> &str {
+        self.name.as_deref().unwrap_or_default()
+    }
+
+    pub fn is_signal(&self) -> bool {
+        self.kind.role() == Some(Role::Signal)
+    }
+
+    pub fn is_state(&self) -> bool {
+        names::is_state(self.label())
+    }
+}
+
+/// How a file's columns are to be read.
+#[derive(Debug)]
+pub(super) struct Plan {
+    pub fields: Vec<Field>,
+    /// The sampling rate that the file states, or that its device always has.
+    pub rate: Option<f64>,
+}
+
+impl Plan {
+    /// The plan that names and contents suggest, whatever the device.
+    pub fn new(head: &Head, columns: &[Column]) -> Self {
+        let field = |k: usize| {
+            let name = head.names.as_ref().map(|names| names[k].clone());
+            let unit = head.units[k].clone();
+            let kind = classify(name.as_deref(), &unit, columns, k);
+            Field { name, unit, kind }
+        };
+        let fields = (0..columns.len()).map(field).collect();
+        Self { fields, rate: preamble::stated_rate(&head.preamble) }
+    }
+
+    /// The signals, which a device's layout may show to be something else.
+    pub fn signals(&mut self) -> impl Iterator<Item = &mut Field> {
+        self.fields.iter_mut().filter(|field| field.is_signal())
+    }
+
+    /// Gives a unit to the signals that have none.
+    pub fn assume_unit(&mut self, unit: &str) {
+        for field in self.signals().filter(|field| field.unit.is_empty()) {
+            field.unit = unit.into();
+        }
+    }
 }
 
 /// Whether values rise steadily, as time does and no signal does.
 fn rises(values: &[f64]) -> bool {
     values.len() >= 3
         && values.is_sorted()
-        && super::clock::analyse(values).is_ok_and(|timing| timing.tolerance < 0.05)
+        && clock::analyse(values, &[], None).is_ok_and(|timing| timing.tolerance < 0.05)
 }
 
-fn is_unix_time(values: &[f64]) -> bool {
+/// Whether values are huge, close together and rising, as times since 1970 are.
+pub(super) fn is_unix_time(values: &[f64]) -> bool {
     let first = values[0];
     let last = values[values.len() - 1];
-    first > 5e8 && last > first && last < 1.01 * first
+    first > 5e8
+        && last > first
+        && last < 1.01 * first
+        && share_of_pairs(values, |a, b| b >= a) > 0.75
 }
 
-pub(super) fn classify(grid: &Grid, columns: &[Column]) -> Vec<Kind> {
-    let kind = |(k, column): (usize, &Column)| {
-        let name = grid.names.as_ref().map(|names| names[k].as_str());
-        let has_numbers = column.values.iter().any(|value| !value.is_nan());
-        match name {
-            _ if column.clock => Kind::Time,
-            _ if !column.changes.is_empty() => Kind::Text,
-            Some(name) if names::is_time(name) => {
-                if has_numbers {
-                    Kind::Time
-                } else {
-                    Kind::Ignored
-                }
-            }
-            Some(name)
-                if names::is_index(name)
-                    && (k == 0 && columns.len() > 1
-                        || !has_numbers
-                        || column.values.is_sorted()
-                        || counts(&column.values)) =>
-            {
-                Kind::Ignored
-            }
-            Some(name) if sensors::role(name) != Role::Signal => Kind::Channel(sensors::role(name)),
-            None if !has_numbers => Kind::Ignored,
-            _ if columns.len() == 1 => Kind::Channel(Role::Signal),
-            _ if k == 0
-                && (name.is_none() || column.values.len() > 20)
-                && counts(&column.values) =>
-            {
-                Kind::Ignored
-            }
-            None if is_unix_time(&column.values) || k <= 1 && rises(&column.values) => Kind::Time,
-            _ => Kind::Channel(Role::Signal),
-        }
+fn classify(name: Option<&str>, unit: &str, columns: &[Column], k: usize) -> Kind {
+    let column = &columns[k];
+    let values = &column.values[..];
+    let has_numbers = values.iter().any(|value| !value.is_nan());
+    let label = name.unwrap_or_default();
+    let role = sensors::role(label);
+    let is_index = || {
+        k == 0 && columns.len() > 1
+            || !has_numbers
+            || values.is_sorted()
+            || counter::mostly_counts(values)
     };
-    let mut kinds: Vec<Kind> = columns.iter().enumerate().map(kind).collect();
-    if grid.names.is_none() && kinds[0] == Kind::Ignored {
-        apply_device_layout(grid, &mut kinds);
+    match name {
+        _ if column.clock.is_some() => Kind::Time,
+        _ if !column.changes.is_empty() => Kind::Text,
+        Some(name) if names::is_time(name) && has_numbers => Kind::Time,
+        Some(name) if names::is_time(name) => Kind::Ignored,
+        Some(name) if names::is_counter(name) && is_index() => Kind::Counter,
+        Some(name) if names::is_index(name) && is_index() => Kind::Ignored,
+        None if !has_numbers => Kind::Ignored,
+        _ if role != Role::Signal || columns.len() == 1 => {
+            Kind::Channel(sensors::type_in_role(role, label, unit))
+        }
+        None if k == 0 && is_unnamed_counter(values) => Kind::Counter,
+        Some(_) if k == 0 && values.len() > 20 && counter::counts(values) => Kind::Ignored,
+        _ if is_unix_time(values) && (name.is_none() || values.len() > 20) => Kind::Time,
+        None if k <= 1 && rises(values) => Kind::Time,
+        _ => Kind::Channel(sensors::type_in_role(role, label, unit)),
     }
-    kinds
 }
 
-/// OpenBCI and BrainFlow files without names hold a counter, the EEG, then other sensors.
-fn apply_device_layout(grid: &Grid, kinds: &mut [Kind]) {
-    let width = kinds.len();
-    let signal = Kind::Channel(Role::Signal);
-    let eeg = if grid.preamble.iter().any(|line| line.contains("OpenBCI")) {
-        let channels = kinds.iter().filter(|&&kind| kind == signal).count();
-        stated(&grid.preamble, &["number of channels"])
-            .map_or(channels.saturating_sub(3), |(count, _)| count as usize)
-    } else if width > 3 && kinds[width - 2] == Kind::Time && kinds[width - 1] == signal {
-        kinds[width - 1] = Kind::Channel(Role::Marker);
-        match width {
-            15 => 4,
-            24 => 8,
-            32 => 16,
-            _ => return,
-        }
-    } else {
-        return;
-    };
-    kinds
-        .iter_mut()
-        .filter(|kind| **kind == signal)
-        .skip(eeg)
-        .for_each(|kind| *kind = Kind::Channel(Role::Auxiliary));
+fn is_unnamed_counter(values: &[f64]) -> bool {
+    counter::counts(values) || values.len() > 20 && counter::mostly_counts(values)
 }

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use super::cells;
+use super::stamp::Stamp;
 use crate::options::ReadOptions;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -9,12 +11,18 @@ pub(crate) struct Dialect {
     /// A space stands for any run of blanks.
     pub delimiter: char,
     pub decimal: char,
+    /// Whether a clock time counts as a number, as it does in a table of events.
+    pub clocks: bool,
 }
 
 /// The delimiter of a file with one column.
 const NONE: char = '\0';
 
 impl Dialect {
+    pub fn new(delimiter: char, decimal: char) -> Self {
+        Self { delimiter, decimal, clocks: false }
+    }
+
     /// Infers the dialect from lines near the start of a file, of which the later are data. Fails
     /// with the reason when two readings are plausible.
     pub fn sniff(lines: &[&str], options: &ReadOptions) -> Result<Self, &'static str> {
@@ -28,7 +36,7 @@ impl Dialect {
                 delimiter => delimiter,
             },
         };
-        let dialect = Self { delimiter, decimal: '.' };
+        let dialect = Self::new(delimiter, '.');
         let cells: Vec<_> = lines.iter().flat_map(|line| dialect.cells(line)).collect();
         let only = |decimal: char, other: char| {
             cells
@@ -41,47 +49,25 @@ impl Dialect {
         let for_comma = only(',', '.');
         let for_point = only('.', ',');
         let inferred = if for_comma > for_point || commas && for_point == 0 { ',' } else { '.' };
-        Ok(Self { delimiter, decimal: options.decimal.unwrap_or(inferred) })
+        Ok(Self::new(delimiter, options.decimal.unwrap_or(inferred)))
     }
 
     /// A line's cells, trimmed and unquoted.
     pub fn cells(self, line: &str) -> impl Iterator<Item = Cow<'_, str>> {
-        let by_blanks = self.delimiter == ' ';
-        let separates = move |c: char| c == self.delimiter || by_blanks && c == '\t';
-        let blank = move |c: char| c.is_whitespace() && (by_blanks || c != self.delimiter);
-        let mut rest = Some(line.trim_end_matches(blank));
-        std::iter::from_fn(move || {
-            let text = rest?.trim_start_matches(blank);
-            let quoted = text.strip_prefix('"').and_then(closing_quote);
-            let after = quoted.map_or(0, |end| end + 2);
-            let end = text[after..].find(separates).map(|end| end + after);
-            rest = end.map(|end| &text[end + self.delimiter.len_utf8()..]);
-            let cell = text[..end.unwrap_or(text.len())].trim_end();
-            Some(match quoted {
-                Some(len) if cell.len() == len + 2 => {
-                    Cow::Owned(cell[1..=len].replace("\"\"", "\"").trim().to_owned())
-                }
-                _ => Cow::Borrowed(cell),
-            })
-        })
+        cells::split(line, self.delimiter)
     }
 
     /// The cell's value: NaN for a missing one, and `None` for text.
     #[inline]
     pub fn value(self, cell: &str) -> Option<f64> {
-        parse(cell, self.decimal).or_else(|| is_missing(cell).then_some(f64::NAN))
+        parse(cell, self.decimal).or_else(|| self.other_value(cell))
     }
-}
 
-/// Where the quotation that starts before `text` ends, passing over doubled marks.
-fn closing_quote(text: &str) -> Option<usize> {
-    let mut from = 0;
-    loop {
-        let at = from + text[from..].find('"')?;
-        if !text[at + 1..].starts_with('"') {
-            return Some(at);
+    fn other_value(self, cell: &str) -> Option<f64> {
+        if is_missing(cell) {
+            return Some(f64::NAN);
         }
-        from = at + 2;
+        Some(cell).filter(|_| self.clocks).and_then(Stamp::parse).map(|stamp| stamp.seconds)
     }
 }
 
@@ -117,6 +103,9 @@ fn parse(cell: &str, decimal: char) -> Option<f64> {
     {
         return Some(value);
     }
+    if cell.is_empty() {
+        return None;
+    }
     let cell = cell.replace('−', "-");
     let (whole, fraction) = cell.split_once(decimal).unwrap_or((&cell, "0"));
     let separators = [if decimal == '.' { ',' } else { '.' }, ' ', '\u{a0}', '\u{202f}', '\'', '’'];
@@ -135,17 +124,20 @@ fn parse(cell: &str, decimal: char) -> Option<f64> {
 /// The delimiter that splits most lines alike. A tab or semicolon rarely occurs by chance, so it
 /// wins outright; between the others, the one that leaves the largest share of numbers wins.
 fn best_delimiter(data: &[&str]) -> char {
+    let is_number = |cell: &str| parse(cell, '.').or_else(|| parse(cell, ',')).is_some();
+    let is_time = |cell: &str| !cell.contains(',') && Stamp::parse(cell).is_some();
+    delimiter_for(data, &is_number)
+        .or_else(|| delimiter_for(data, &is_time))
+        .or_else(|| ['\t', ';'].into_iter().find(|&c| data.iter().any(|line| line.contains(c))))
+        .unwrap_or(',')
+}
+
+fn delimiter_for(data: &[&str], is_number: &dyn Fn(&str) -> bool) -> Option<char> {
     let share_of_numbers = |delimiter: char| {
-        let rows: Vec<Vec<_>> = data
-            .iter()
-            .map(|line| Dialect { delimiter, decimal: '.' }.cells(line).collect())
-            .collect();
+        let rows: Vec<Vec<_>> =
+            data.iter().map(|line| cells::split(line, delimiter).collect()).collect();
         let split = rows.iter().filter(|cells| cells.len() > 1 || delimiter == NONE).count();
-        let numbers = rows
-            .iter()
-            .flatten()
-            .filter(|cell| parse(cell, '.').or_else(|| parse(cell, ',')).is_some())
-            .count();
+        let numbers = rows.iter().flatten().filter(|cell| is_number(cell)).count();
         if 2 * split > rows.len() {
             numbers as f64 / rows.iter().flatten().count() as f64
         } else {
@@ -154,11 +146,12 @@ fn best_delimiter(data: &[&str]) -> char {
     };
     let outright =
         ['\t', ';', '|'].into_iter().find(|&delimiter| share_of_numbers(delimiter) > 0.0);
-    outright.unwrap_or_else(|| {
-        let shares = [',', ' ', NONE].map(|delimiter| (delimiter, share_of_numbers(delimiter)));
+    outright.or_else(|| {
+        let shares =
+            [',', ' ', NONE].map(|delimiter| (Some(delimiter), share_of_numbers(delimiter)));
         shares
             .into_iter()
-            .fold((',', 0.0), |best, next| if next.1 > best.1 { next } else { best })
+            .fold((None, 0.0), |best, next| if next.1 > best.1 { next } else { best })
             .0
     })
 }
@@ -214,12 +207,5 @@ mod tests {
         ] {
             assert_eq!(parse(cell, decimal), None, "{cell}");
         }
-    }
-
-    #[test]
-    fn quotes_protect_delimiters() {
-        let cells: Vec<_> =
-            Dialect { delimiter: ',', decimal: '.' }.cells(r#" a ,"b, ""c""",,5" x"#).collect();
-        assert_eq!(cells, ["a", r#"b, "c""#, "", "5\" x"]);
     }
 }

@@ -5,13 +5,44 @@ use std::io::{BufRead, BufReader, Read};
 use crate::encoding::{decode_labels, decoder, is_doubtful};
 use crate::error::{Error, Result};
 use crate::limits::MAX_LINE;
+use crate::problem::{Problem, Warning};
 use crate::source::Source;
+
+/// A row that starts with one of these is data, not a comment.
+const SPREADSHEET_ERRORS: [&str; 10] = [
+    "#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!",
+    "#ERROR!",
+];
+
+/// Lines that a quoted cell may span.
+const LONGEST_QUOTATION: usize = 100;
 
 /// A line with its number in the file.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Line {
     pub number: usize,
     pub text: String,
+    /// Whether the file ends in this line, without a line end.
+    pub is_unfinished: bool,
+}
+
+impl Line {
+    pub fn is_comment(&self) -> bool {
+        let text = self.text.trim_start().trim_start_matches('"');
+        let is_a_cell = || SPREADSHEET_ERRORS.iter().any(|error| text.starts_with(error));
+        text.starts_with(['#', '%']) && !is_a_cell()
+            || text.starts_with("//")
+            || text.starts_with("```")
+    }
+
+    /// Whether it is neither a comment nor empty.
+    pub fn has_content(&self) -> bool {
+        !self.is_comment() && !holds_nothing(&self.text)
+    }
+}
+
+pub(super) fn holds_nothing(line: &str) -> bool {
+    line.chars().all(|c| c.is_whitespace() || ",;|\"".contains(c))
 }
 
 pub(crate) struct Lines<'a> {
@@ -20,6 +51,9 @@ pub(crate) struct Lines<'a> {
     bytes: Vec<u8>,
     number: usize,
     after_return: bool,
+    at_end: bool,
+    /// The most bytes in a line.
+    pub limit: usize,
     /// The first line whose code page had to be assumed.
     doubtful: Option<usize>,
 }
@@ -33,13 +67,22 @@ impl<'a> Lines<'a> {
             bytes: Vec::new(),
             number: 0,
             after_return: false,
+            at_end: false,
+            limit: MAX_LINE,
             doubtful: None,
         })
     }
 
-    /// What the reader should know about the encoding of the lines so far.
-    pub fn warning(&self) -> Option<String> {
-        self.doubtful.map(|line| format!("line {line} is not UTF-8, so it is read as Windows-1252; if labels look wrong, convert the file, as with `iconv -f CP1251 -t UTF-8`"))
+    /// What the reader should know about the bytes behind the lines so far.
+    pub fn warnings(&self) -> impl Iterator<Item = Warning> + use<> {
+        let encoding = self.doubtful.map(|line| {
+            format!(
+                "line {line} is not UTF-8, so it is read as Windows-1252; if labels look wrong, \
+                 convert the file, as with `iconv -f CP1251 -t UTF-8`"
+            )
+        });
+        let trailer = self.source.had_trailer.then_some("what follows its gzipped data is ignored");
+        encoding.into_iter().chain(trailer.map(String::from)).map(Warning::from)
     }
 
     /// Reads the next line into `line`; false at the end. A quoted cell may span lines.
@@ -51,7 +94,7 @@ impl<'a> Lines<'a> {
         }
         while quote_is_open(&self.bytes) {
             self.bytes.push(b'\n');
-            if self.number >= line.number + 100 || !self.append_physical_line()? {
+            if self.number >= line.number + LONGEST_QUOTATION || !self.append_physical_line()? {
                 return Err(self.source.error(
                     format!("line {}: a quotation mark is never closed", line.number),
                     "close or remove it",
@@ -68,10 +111,11 @@ impl<'a> Lines<'a> {
             || self.number == 1 && self.bytes.starts_with(b"PK\x03\x04")
         {
             return Err(self.source.error(
-                "it is neither EDF, BDF nor text",
+                "it is neither EDF, BDF, BrainVision, EEGLAB nor text",
                 "convert it to one of these, or unpack it",
             ));
         }
+        line.is_unfinished = self.at_end;
         line.text.clear();
         line.text.push_str(&decode_labels(&self.bytes[..end]));
         if self.doubtful.is_none() && !line.text.is_ascii() && is_doubtful(&self.bytes) {
@@ -91,24 +135,26 @@ impl<'a> Lines<'a> {
             }
             let end = memchr::memchr2(b'\n', b'\r', buffer);
             let taken = end.unwrap_or(buffer.len());
-            let at_end = buffer.is_empty();
+            self.at_end = buffer.is_empty();
             self.bytes.extend_from_slice(&buffer[..taken]);
             self.after_return = end.is_some_and(|end| buffer[end] == b'\r');
             self.reader.consume(taken + usize::from(end.is_some()));
-            if self.bytes.len() > MAX_LINE {
-                let cause = format!(
-                    "line {} is longer than the limit of {MAX_LINE} bytes",
-                    self.number + 1
-                );
-                return Err(self
-                    .source
-                    .error(cause, "write one sample per line and one channel per column"));
+            if self.bytes.len() > self.limit {
+                return Err(self.too_long());
             }
-            if end.is_some() || at_end {
+            if end.is_some() || self.at_end {
                 self.number += 1;
-                return Ok(!at_end || self.bytes.len() > start);
+                return Ok(!self.at_end || self.bytes.len() > start);
             }
         }
+    }
+
+    fn too_long(&self) -> Error {
+        let line = self.number + 1;
+        let cause = format!("line {line} is longer than the limit of {} bytes", self.limit);
+        let error =
+            self.source.error(cause, "write one sample per line and one channel per column");
+        if self.limit == MAX_LINE { error.about(Problem::Transposed) } else { error }
     }
 }
 

@@ -1,156 +1,77 @@
-//! When each row of a text recording was recorded: its rate, dropped rows and gaps.
+//! When each row of a text recording was recorded: its dropped rows and gaps.
 
-use super::clock;
-use super::columns::{self, Column, Kind};
-use super::grid::Grid;
-use crate::error::Result;
-use crate::names;
-use crate::options::ReadOptions;
+use super::holes::Holes;
+use super::rate::Evidence;
+use crate::problem::Warning;
 use crate::recording::Stretch;
 
 /// A gap of up to this many seconds is dropped rows, which become missing samples.
 const LONGEST_DROPOUT: f64 = 1.0;
 
-/// `values` with `count` fillers before each `(row, count)`.
-pub(super) fn with_holes<T: Copy>(values: &[T], holes: &[(usize, usize)], filler: T) -> Vec<T> {
-    let mut spread = Vec::new();
-    let mut done = 0;
-    for &(row, count) in holes {
-        spread.extend_from_slice(&values[done..row]);
-        spread.resize(spread.len() + count, filler);
-        done = row;
-    }
-    spread.extend_from_slice(&values[done..]);
-    spread
+/// Samples that are missing before a row.
+struct Break {
+    row: usize,
+    missing: usize,
+    /// The row's time, if the stamps show the break.
+    end: Option<f64>,
+    is_brief: bool,
 }
 
 /// When each row was recorded.
 pub(super) struct Timeline {
-    pub fs: Option<f64>,
-    pub no_rate: String,
+    /// NaN if unknown.
+    fs: f64,
     pub stretches: Vec<Stretch>,
-    /// Missing samples to insert before a row.
-    holes: Vec<(usize, usize)>,
+    pub holes: Holes,
+    /// The samples in each hole and all before it.
+    inserted: Vec<usize>,
 }
 
 impl Timeline {
+    /// The timeline of rows on these lines, the first of which is at `origin` seconds.
     pub fn new(
-        grid: &Grid,
-        columns: &mut [Column],
-        kinds: &[Kind],
+        evidence: &Evidence,
+        origin: f64,
         lines: &[usize],
-        options: &ReadOptions,
-        warnings: &mut Vec<String>,
-    ) -> Result<Self> {
-        let given = options.fs.or_else(|| columns::stated_rate(&grid.preamble));
-        let mut no_rate = "it has no time column and does not state its rate".to_owned();
-        let mut best: Option<(clock::Timing, Vec<f64>)> = None;
-        for (k, column) in columns
-            .iter_mut()
-            .enumerate()
-            .filter(|(k, _)| kinds[*k] == Kind::Time && lines.len() > 1)
-        {
-            let name = grid.names.as_ref().map_or("", |names| &names[k]);
-            if let Some(row) = column.values.iter().position(|stamp| stamp.is_nan()) {
-                no_rate = format!("line {} has no time", lines[row]);
-                continue;
-            }
-            let scale = if column.clock {
-                clock::unwrap_days(&mut column.values);
-                Some(1.0)
-            } else {
-                names::time_scale(name, &grid.units[k])
-                    .or_else(|| clock::infer_scale(&column.values))
-            };
-            let mut stamps: Vec<f64> = column
-                .values
-                .iter()
-                .map(|stamp| (stamp - column.values[0]) * scale.unwrap_or(1.0))
-                .collect();
-            let mut timing = match clock::analyse(&stamps) {
-                Ok(timing) => timing,
-                Err(0) => {
-                    no_rate = "its time column does not advance".into();
-                    continue;
-                }
-                Err(row) if options.fs.is_none() => {
-                    return Err(grid.source.error(
-                        format!("line {}: time runs backward", lines[row]),
-                        "split the file there, or give --fs to ignore the times",
-                    ));
-                }
-                Err(row) => {
-                    warnings.push(format!(
-                        "time runs backward at line {}; ignoring the times",
-                        lines[row]
-                    ));
-                    continue;
-                }
-            };
-            if scale.is_none() {
-                let Some(fs) = given else {
-                    no_rate = format!(
-                        "its time column has no unit, and its steps of {} could be seconds, milliseconds or samples",
-                        1.0 / timing.fs
-                    );
-                    continue;
-                };
-                stamps.iter_mut().for_each(|stamp| *stamp *= timing.fs / fs);
-                timing.fs = fs;
-            }
-            if best.as_ref().is_none_or(|best| timing.tolerance < best.0.tolerance) {
-                best = Some((timing, stamps));
-            }
-        }
-
-        let fs = given.or(best.as_ref().map(|best| best.0.fs));
+        warnings: &mut Vec<Warning>,
+    ) -> Self {
         let mut timeline = Self {
-            fs,
-            no_rate,
-            stretches: vec![Stretch { start: 0.0, duration: 0.0, records: 0..0 }],
-            holes: Vec::new(),
+            fs: evidence.fs.unwrap_or(f64::NAN),
+            stretches: vec![Stretch { start: origin, duration: 0.0, records: 0..0 }],
+            holes: Holes::new(),
+            inserted: Vec::new(),
         };
-        if let (Some((timing, stamps)), Some(fs)) = (best, fs) {
-            if (timing.fs / fs - 1.0).abs() > 0.02 + timing.tolerance {
-                warnings.push(format!(
-                    "the time stamps suggest {} Hz; using {fs} Hz as given",
-                    timing.fs
-                ));
-            } else if given.is_none() && timing.tolerance > 0.02 {
-                warnings.push(format!("the time stamps are too coarse or irregular to fix the rate; using {fs} Hz, which --fs overrides"));
-            }
-            timeline.add_gaps(&timing, &stamps, lines, warnings);
-        }
-        timeline.close(lines.len());
-        Ok(timeline)
-    }
-
-    fn add_gaps(
-        &mut self,
-        timing: &clock::Timing,
-        stamps: &[f64],
-        lines: &[usize],
-        warnings: &mut Vec<String>,
-    ) {
-        let mut inserted = 0;
-        for &row in &timing.after_gaps {
-            let step = stamps[row] - stamps[row - 1];
-            let dropped = ((step * timing.fs).round() as usize).saturating_sub(1);
+        let mut witness = None;
+        for Break { row, missing, end, is_brief } in breaks(evidence) {
+            let inserted = timeline.total_inserted();
             // The bound keeps stamps from deciding an allocation.
-            if step <= LONGEST_DROPOUT && dropped < stamps.len() - inserted {
-                self.holes.push((row, dropped));
-                inserted += dropped;
-            } else {
-                self.stretches.push(Stretch {
-                    start: stamps[row] * timing.fs / self.fs.unwrap_or(timing.fs),
+            if is_brief && missing < lines.len() - inserted {
+                timeline.holes.push((row, missing));
+                timeline.inserted.push(inserted + missing);
+                let who = if end.is_some() { "time stamps skip" } else { "sample counter skips" };
+                witness.get_or_insert((who, lines[row]));
+            } else if evidence.fs.is_some() {
+                let unbroken = timeline.time_of(row);
+                let start = end.map_or(unbroken + missing as f64 / timeline.fs, |end| origin + end);
+                let records = row + inserted..0;
+                timeline.stretches.push(Stretch {
+                    start: start.max(unbroken),
                     duration: 0.0,
-                    records: row + inserted..0,
+                    records,
                 });
             }
         }
-        if let Some(&(row, _)) = self.holes.first() {
-            warnings.push(format!("the time stamps skip {inserted} samples, first at line {}; they are taken as missing", lines[row]));
+        if let Some((who, line)) = witness {
+            let found =
+                format!("the {who} {} samples, first at line {line}", timeline.total_inserted());
+            warnings.push(format!("{found}; they are taken as missing").into());
         }
+        timeline.close(lines.len());
+        timeline
+    }
+
+    fn total_inserted(&self) -> usize {
+        self.inserted.last().copied().unwrap_or(0)
     }
 
     /// Ends each stretch where the next begins.
@@ -158,22 +79,43 @@ impl Timeline {
         let mut end = self.sample_of(rows);
         for stretch in self.stretches.iter_mut().rev() {
             stretch.records.end = std::mem::replace(&mut end, stretch.records.start);
-            stretch.duration = stretch.records.len() as f64 / self.fs.unwrap_or(f64::NAN);
+            stretch.duration = stretch.records.len() as f64 / self.fs;
         }
     }
 
     fn sample_of(&self, row: usize) -> usize {
-        row + self.holes.iter().take_while(|hole| hole.0 <= row).map(|hole| hole.1).sum::<usize>()
+        let holes = self.holes.partition_point(|hole| hole.0 <= row);
+        row + self.inserted[..holes].last().copied().unwrap_or(0)
     }
 
     pub fn time_of(&self, row: usize) -> f64 {
         let sample = self.sample_of(row);
-        let stretch = &self.stretches
-            [self.stretches.partition_point(|stretch| stretch.records.start <= sample) - 1];
-        stretch.start + (sample - stretch.records.start) as f64 / self.fs.unwrap_or(f64::NAN)
+        let begun = self.stretches.partition_point(|stretch| stretch.records.start <= sample);
+        let stretch = &self.stretches[begun - 1];
+        stretch.start + (sample - stretch.records.start) as f64 / self.fs
     }
+}
 
-    pub fn spread(&self, values: Vec<f64>) -> Vec<f64> {
-        if self.holes.is_empty() { values } else { with_holes(&values, &self.holes, f64::NAN) }
+/// The gaps in the stamps and the counter's losses, by row.
+fn breaks(evidence: &Evidence) -> Vec<Break> {
+    let counted = |&(row, missing): &(usize, usize)| {
+        let is_brief = evidence.fs.is_none_or(|fs| (missing as f64) < LONGEST_DROPOUT * fs);
+        Break { row, missing, end: None, is_brief }
+    };
+    let mut breaks: Vec<Break> = evidence.lost.iter().map(counted).collect();
+    if let Some(timing) = evidence.times.as_ref().map(|times| &times.timing) {
+        // A rate that overrules the stamps stretches their gaps as it does all else.
+        let stretched = timing.fs / evidence.fs.unwrap_or(timing.fs);
+        breaks.extend(timing.gaps.iter().map(|gap| {
+            let missing = (gap.length * timing.fs).round();
+            Break {
+                row: gap.row,
+                missing: missing as usize,
+                end: Some(gap.end * stretched),
+                is_brief: missing + 1.0 <= LONGEST_DROPOUT * timing.fs,
+            }
+        }));
     }
+    breaks.sort_by_key(|found| found.row);
+    breaks
 }

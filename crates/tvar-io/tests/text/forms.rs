@@ -1,12 +1,8 @@
 //! Text as people really save it must read as the clean file does, or be refused with the reason.
 
-use tvar_io::{ReadOptions, Recording, Role};
+use tvar_io::{Problem, Role};
 
-fn open(bytes: &[u8]) -> tvar_io::Result<Recording> {
-    let file = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(&file, bytes).unwrap();
-    Recording::open(file.path(), &ReadOptions::default())
-}
+use crate::helper::open;
 
 fn values() -> Vec<f64> {
     (0..50).map(|t| f64::from(t * t % 17) * 100.25 - 400.0).collect()
@@ -133,8 +129,8 @@ fn what_is_ambiguous_or_broken_is_refused_with_its_cause() {
         ),
         (clean() + &clean().replacen("time,Öz\n", "", 1), "line 52: time runs backward"),
         (table("time,x\n", |t, x| format!("{},{x}", 4 * t)), "seconds, milliseconds or samples"),
-        (table("a,b\n", |_, x| format!("{x},{x}")), "--fs"),
-        (table("", |_, x| format!("{x:.2}").replace('.', ",")), "--decimal"),
+        (table("a,b\n", |_, x| format!("{x},{x}")), "does not state its rate"),
+        (table("", |_, x| format!("{x:.2}").replace('.', ",")), "decimal commas or two columns"),
         ("1,".repeat(600_000), "longer than the limit"),
         ("time,x\n".into(), "no rows of numbers"),
         ("a\0b\n".into(), "neither EDF"),
@@ -171,9 +167,60 @@ fn dashes_for_units_and_a_code_fence_are_not_data() {
 #[test]
 fn an_assumed_code_page_is_named() {
     let warnings = |header: &[u8]| {
-        open(&[header, table("", |t, x| format!("{t},{x}")).as_bytes()].concat()).unwrap().warnings
+        open([header, table("", |t, x| format!("{t},{x}")).as_bytes()].concat()).unwrap().warnings
     };
     assert!(warnings(b"index,\xcb\xee\xe1\n")[0].contains("line 1 is not UTF-8"));
     assert_eq!(warnings(b"index,Oz (\xb5V)\n"), [""; 0]);
     assert_eq!(warnings("index,Лоб\n".as_bytes()), [""; 0]);
+}
+
+#[test]
+fn a_last_line_that_is_cut_anywhere_is_left_out() {
+    let row = |t: usize, x: f64| format!("{x:.3},12:00:00.{:03},{:.3}", 4 * t, -x);
+    let whole = table("a,time,b\n", row);
+    let last = row(50, -12.5);
+    for len in 1..last.len() {
+        let recording = open(format!("{whole}{}", &last[..len])).unwrap();
+        assert_eq!(recording.read(0, 0, 0..99).unwrap(), values(), "{len}");
+        assert!(recording.warnings[0].contains("52, is cut off"), "{len}");
+    }
+    assert_eq!(open(format!("{whole}{last}")).unwrap().channels[0].samples, 51);
+    assert_eq!(open(format!("{whole}1.5\n\n")).unwrap().channels[0].samples, 50);
+    assert!(open(format!("{whole}1.5\n{last}\n")).unwrap_err().cause.contains("line 52 has 1"));
+}
+
+#[test]
+fn gzip_members_may_be_joined_and_padded() {
+    let zipped = |text: &str| {
+        let mut zip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+        std::io::Write::write_all(&mut zip, text.as_bytes()).unwrap();
+        zip.finish().unwrap()
+    };
+    let text = clean();
+    let (head, tail) = text.split_at(100);
+    assert_reads_clean([zipped(head), vec![0; 7], zipped(tail), vec![0; 100_000]].concat());
+    let signed = open([zipped(&text), b"signature".to_vec()].concat()).unwrap();
+    assert_eq!(signed.warnings, ["what follows its gzipped data is ignored"]);
+    assert!(open(&zipped(&text)[..150]).unwrap_err().cause.contains("cannot read it"));
+}
+
+#[test]
+fn channels_in_rows_are_read_when_asked_and_noticed_when_not() {
+    let mut options = tvar_io::ReadOptions::default();
+    options.transpose = true;
+    let line = |label: &str, values: &[f64]| {
+        values.iter().fold(label.to_owned(), |line, value| format!("{line}\t{value}")) + "\n"
+    };
+    let times: Vec<f64> = (0..50).map(|t| f64::from(t) / 250.0).collect();
+    let labelled = line("time", &times) + &line("O1", &values()) + &line("O2", &times);
+    let bare = format!("# fs = 250\n{}", line("", &values()).trim_start().repeat(2));
+    for text in [&labelled, &labelled.replace('\t', ";").replace('.', ","), &bare] {
+        let recording = crate::helper::open_with(text, &options).unwrap();
+        assert_eq!((recording.channels.len(), recording.rate(0).unwrap()), (2, 250.0));
+        assert_eq!(recording.read(0, 0, 0..99).unwrap(), values());
+    }
+    assert_eq!(open(&labelled).unwrap_err().kind, Problem::Transposed);
+    assert_eq!(open(&bare).unwrap().typed_warnings()[0].kind, Problem::Transposed);
+    let ragged = crate::helper::open_with(labelled + "O3\t1\n", &options).unwrap_err();
+    assert!(ragged.cause.contains("line 4 has 2 cells"), "{ragged}");
 }

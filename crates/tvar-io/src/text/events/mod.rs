@@ -1,0 +1,9 @@
+//! Events in delimited text: BIDS, MNE, EEGLAB, scorers' lists and hypnograms.
+
+mod columns;
+mod place;
+mod stages;
+mod table;
+
+pub(crate) use place::place_by_start;
+pub(crate) use table::EventTable;
