@@ -26,10 +26,11 @@ cargo install --quiet --locked --git "file://$checkout" --root from-git tvar
 main_job from-git/bin/tvar git
 
 mkdir crates
-for crate in tvar tvar-core tvar-io; do
+tar -C crates -xzf "$checkout/target/package/tvar-$version.crate"
+set --
+for crate in tvar-core tvar-io tvar-analysis tvar-plot; do
     tar -C crates -xzf "$checkout/target/package/$crate-$version.crate"
+    set -- "$@" --config "patch.crates-io.$crate.path='$work/crates/$crate-$version'"
 done
-cargo install --quiet --path "crates/tvar-$version" --root from-crates \
-    --config "patch.crates-io.tvar-core.path='$work/crates/tvar-core-$version'" \
-    --config "patch.crates-io.tvar-io.path='$work/crates/tvar-io-$version'"
+cargo install --quiet --path "crates/tvar-$version" --root from-crates "$@"
 main_job from-crates/bin/tvar crates
