@@ -7,6 +7,7 @@ mod events;
 mod figure;
 mod fit;
 mod grid;
+mod input;
 mod method;
 mod model;
 mod output;
@@ -19,10 +20,11 @@ pub use estimator::{fitted_model, recursive_model};
 pub use figure::FigureArgs;
 pub use fit::FitArgs;
 pub use grid::GridArgs;
+pub use input::InputArgs;
 pub use method::Method;
 pub use model::{MemoryArgs, ModelArgs, OrderArg, RecursiveArgs};
 pub use output::{FormatName, OutputArgs, StepArg};
-pub use recording::{InputArgs, RecordingArgs};
+pub use recording::{RecordingArgs, WholeRecordingArgs};
 pub use transition::TransitionArgs;
 
 /// Flags that every command takes.

@@ -1,62 +1,16 @@
-//! Flags that say what to read, and how to prepare it.
+//! Flags that lead from a recording to prepared signals.
 
 use std::path::PathBuf;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use serde::Serialize;
 use tvar_analysis::{Input, Preprocessing};
-use tvar_io::ReadOptions;
+use tvar_io::ChannelType;
 
-use super::events::EventArgs;
+use super::events::{EventArgs, LabelArgs};
+use super::input::InputArgs;
 use super::values::{self, OrWord, or_word};
-
-/// Which files, and which parts of them.
-#[derive(Debug, Clone, Args, Serialize)]
-#[command(next_help_heading = "Input")]
-pub struct InputArgs {
-    /// EDF, BDF or text recordings, plain or gzipped; `-` is standard input
-    #[arg(value_name = "INPUT", id = "inputs")]
-    #[serde(skip)]
-    pub paths: Vec<PathBuf>,
-    /// Also read the recordings named in FILE, one per line
-    #[arg(long, value_name = "FILE")]
-    #[serde(skip)]
-    pub from_list: Option<PathBuf>,
-    /// Take only every N-th input, starting at the I-th
-    #[arg(long, value_name = "I/N", value_parser = values::shard)]
-    #[serde(skip)]
-    pub shard: Option<(usize, usize)>,
-    /// Channels or bipolar pairs, such as O1,F3-C3 [default: all signal channels]
-    #[arg(short, long, value_name = "LABELS", value_delimiter = ',', allow_hyphen_values = true)]
-    pub channels: Vec<String>,
-    /// Sampling rate of a text file that does not give it
-    #[arg(long, value_name = "HZ", value_parser = values::rate, allow_negative_numbers = true)]
-    #[serde(rename = "input_fs")]
-    pub fs: Option<f64>,
-    /// Begin at this second of the recording
-    #[arg(long, value_name = "S", value_parser = values::non_negative, allow_negative_numbers = true)]
-    pub start: Option<f64>,
-    /// Stop at this second of the recording
-    #[arg(long, value_name = "S", value_parser = values::positive, allow_negative_numbers = true)]
-    pub end: Option<f64>,
-    /// Cell separator of a text file, `tab` or `space` [default: detected]
-    #[arg(long, value_name = "CHAR", value_parser = values::delimiter, hide_short_help = true)]
-    pub delimiter: Option<char>,
-    /// Decimal mark of a text file [default: detected]
-    #[arg(long, value_name = "CHAR", value_parser = values::decimal, hide_short_help = true)]
-    pub decimal: Option<char>,
-}
-
-impl InputArgs {
-    /// What the flags say about text files.
-    pub fn read_options(&self) -> ReadOptions {
-        let mut options = ReadOptions::default();
-        options.fs = self.fs;
-        options.delimiter = self.delimiter;
-        options.decimal = self.decimal;
-        options
-    }
-}
 
 /// What is subtracted from a signal.
 #[derive(Debug, Clone, Copy, PartialEq, ValueEnum, Serialize)]
@@ -79,10 +33,36 @@ pub enum Robust {
     Off,
 }
 
+fn channel_type() -> impl TypedValueParser<Value = ChannelType> {
+    PossibleValuesParser::new(ChannelType::ALL.iter().map(|kind| kind.name())).try_map(|name| {
+        ChannelType::ALL
+            .iter()
+            .copied()
+            .find(|kind| kind.name().eq_ignore_ascii_case(&name))
+            .ok_or("unknown type")
+    })
+}
+
+fn unit(text: &str) -> values::Parsed<String> {
+    let known = ["nV", "uV", "mV", "V"]
+        .into_iter()
+        .find(|&unit| tvar_io::volts_per(unit) == tvar_io::volts_per(text));
+    known.map(String::from).ok_or_else(|| "expected uV, mV or V".into())
+}
+
 /// How signals are prepared. The defaults depend on the command.
 #[derive(Debug, Clone, Args, Serialize)]
 #[command(next_help_heading = "Preprocessing")]
 pub struct PreprocessArgs {
+    /// Take the channels of these types [default: all but auxiliary and trigger]
+    #[arg(long, value_name = "TYPES", value_delimiter = ',', value_parser = channel_type(), ignore_case = true, conflicts_with = "channels", help_heading = "Input")]
+    pub types: Vec<ChannelType>,
+    /// Leave these channels out, also of the reference
+    #[arg(long, value_name = "LABELS", value_delimiter = ',', help_heading = "Input")]
+    pub exclude: Vec<String>,
+    /// Convert voltages to this unit [default: the recording's; uV where channels differ]
+    #[arg(long, value_name = "uV|mV|V", value_parser = unit, help_heading = "Input")]
+    pub unit: Option<String>,
     /// Resample, anti-aliased and without delay
     #[arg(long, value_name = "HZ|none", value_parser = or_word("none", values::rate))]
     pub resample: Option<OrWord<f64>>,
@@ -92,7 +72,7 @@ pub struct PreprocessArgs {
     /// Remove mains hum at these frequencies
     #[arg(long, value_name = "HZ", value_delimiter = ',', value_parser = values::positive)]
     pub notch: Vec<f64>,
-    /// Subtract this channel, the mean of several, or the mean of all signal channels
+    /// Subtract this channel, the mean of several, or the mean of the good EEG channels
     #[arg(long, value_name = "LABEL|average", value_delimiter = ',')]
     pub reference: Vec<String>,
     /// Subtract the mean, a straight line or nothing
@@ -145,6 +125,9 @@ impl RecordingArgs {
         let mut input = Input::default();
         input.read = self.input.read_options();
         input.channels.clone_from(&self.input.channels);
+        input.types.clone_from(&self.preprocess.types);
+        input.exclude.clone_from(&self.preprocess.exclude);
+        input.unit.clone_from(&self.preprocess.unit);
         input.start = self.input.start;
         input.end = self.input.end;
         input.preprocessing = self.preprocess.preprocessing();
@@ -157,6 +140,15 @@ impl RecordingArgs {
         let Self { input, preprocess, events } = self;
         super::checks::given(&[
             ("--channels", !input.channels.is_empty()),
+            ("--types", !preprocess.types.is_empty()),
+            ("--exclude", !preprocess.exclude.is_empty()),
+            ("--unit", preprocess.unit.is_some()),
+            ("--pool", input.pool),
+            ("--transpose", input.transpose),
+            ("--time-origin", input.time_origin.is_some()),
+            ("--trigger-mask", input.trigger_mask.is_some()),
+            ("--skip", !events.labels.skip.is_empty()),
+            ("--rename", !events.labels.rename.is_empty()),
             ("--fs", input.fs.is_some()),
             ("--start", input.start.is_some()),
             ("--end", input.end.is_some()),
@@ -168,5 +160,29 @@ impl RecordingArgs {
             ("--robust", preprocess.robust.is_some()),
             ("--reject", events.reject.is_some()),
         ])
+    }
+}
+
+/// The same for a command that cuts no epochs.
+#[derive(Debug, Clone, Args, Serialize)]
+pub struct WholeRecordingArgs {
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub input: InputArgs,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub preprocess: PreprocessArgs,
+    /// Take events from a table, a BrainVision or an EDF+ file instead of the recording
+    #[arg(long, value_name = "FILE", help_heading = "Events")]
+    pub events: Option<PathBuf>,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub labels: LabelArgs,
+}
+
+impl From<&WholeRecordingArgs> for RecordingArgs {
+    fn from(args: &WholeRecordingArgs) -> Self {
+        let WholeRecordingArgs { input, preprocess, events, labels } = args.clone();
+        Self { input, preprocess, events: EventArgs { events, labels, ..EventArgs::default() } }
     }
 }

@@ -109,6 +109,10 @@ impl Args {
             self.compare.len() < 2 && self.recording.input.shard.is_none(),
             "a basis is learned from all inputs, and compared with at most one file",
         )?;
+        usage(
+            self.recording.events.by.is_none(),
+            "a basis is learned from all epochs; for one label, name only that with --event",
+        )?;
         let name = self.method.unwrap_or(Method::Sigmoid);
         let (method, used): (_, &[&str]) = match name {
             Method::Sigmoid => (basis::Method::Sigmoid, &[]),

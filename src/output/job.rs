@@ -64,8 +64,22 @@ pub(super) fn spool_failure(error: io::Error) -> Error {
 
 /// A key's columns, followed by `others`.
 pub fn key_columns(key: &Key, others: &[&str]) -> Vec<String> {
-    let own = [key.file.as_ref().map(|_| "file"), Some("channel"), key.epoch.map(|_| "epoch")];
+    let own = [
+        key.file.as_ref().map(|_| "file"),
+        Some("channel"),
+        key.epoch.map(|_| "epoch"),
+        key.onset.map(|_| "onset"),
+        key.label.as_ref().map(|_| "label"),
+    ];
     own.into_iter().flatten().chain(others.iter().copied()).map(String::from).collect()
+}
+
+/// Adds the cells of a key that follow its channel.
+pub(super) fn epoch_cells(key: &Key, cells: &mut Rows) {
+    for time in key.epoch.map(|epoch| epoch as f64).into_iter().chain(key.onset) {
+        cells.time(time);
+    }
+    key.label.as_ref().map(|label| cells.text(label));
 }
 
 impl Job {
@@ -103,7 +117,7 @@ impl Job {
         for text in key.file.iter().chain([&key.channel]) {
             cells.text(text);
         }
-        key.epoch.map(|epoch| cells.time(epoch as f64));
+        epoch_cells(key, &mut cells);
         cells
     }
 

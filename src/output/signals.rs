@@ -3,7 +3,7 @@
 use tvar_analysis::{Key, Signal, export};
 use tvar_io::{Annotation, EdfSignal};
 
-use super::job::{Job, key_columns};
+use super::job::{Job, epoch_cells, key_columns};
 use crate::error::Result;
 use crate::log;
 
@@ -13,7 +13,7 @@ pub fn write_table(job: &mut Job, key: &Key, signals: &[Signal]) -> Result<()> {
     columns.retain(|name| name != "channel");
     columns.extend(signals.iter().map(|signal| signal.label.clone()));
     let mut start = job.key();
-    key.epoch.map(|number| start.time(number as f64));
+    epoch_cells(key, &mut start);
     job.write(&columns, signals[0].samples.len(), 1, |range, rows| {
         for row in range {
             rows.cells(&start).time(signals[0].time(row));

@@ -6,6 +6,16 @@ pub const SHOWN: &[(&str, &str, &str)] = &[("fs", "", " Hz"), ("highpass", "high
 
 pub fn error(error: &PrepareError) -> String {
     let remedy = match error {
+        PrepareError::NothingSelected => {
+            "; `tvar info` shows the channels: check --types and --exclude, or name one with -c"
+        }
+        PrepareError::TooFewForAverage(_) => "; name the channels to subtract with --reference",
+        PrepareError::ReferenceExcluded => "; take one out of --exclude",
+        PrepareError::OtherUnits { .. } => "; choose channels that measure the same",
+        PrepareError::NotInRun { .. } => {
+            "; choose channels that all runs have with -c, or leave out --pool"
+        }
+        PrepareError::MostlyFlat { .. } => "; --robust off takes every sample as it is",
         PrepareError::NoSignals => "; if it holds events, give it with --events",
         PrepareError::NoSignalChannel { .. } => "; name one with -c",
         PrepareError::UnknownChannel { .. } => " (`tvar info` lists all)",
@@ -25,6 +35,10 @@ pub fn warning(warning: &PrepareWarning) -> String {
     let remedy = match warning {
         PrepareWarning::Flat { removed: true, .. }
         | PrepareWarning::Spikes { removed: true, .. } => " (--robust off keeps them)",
+        PrepareWarning::BadLeftOut { .. } => " (-c takes a channel by name)",
+        PrepareWarning::BadTaken { .. } => " (--exclude leaves channels out)",
+        PrepareWarning::NothingToExclude { .. } => "; check --exclude against `tvar info`",
+        PrepareWarning::SpansSkipped { .. } => " (--skip none keeps them)",
         PrepareWarning::Oversampled { .. } => "; lower the rate with --resample",
         _ => "",
     };

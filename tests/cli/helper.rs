@@ -1,8 +1,8 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-/// A scratch folder in which shell commands can call `tvar`. `$FIXTURES` and `$DATA` name the
-/// project's fixtures and the real recordings.
+/// A scratch folder in which shell commands can call `tvar`. `$FIXTURES`, `$CASES` and `$DATA`
+/// name the project's fixtures, those that show known faults, and the real recordings.
 pub struct Shell(tempfile::TempDir);
 
 pub fn root() -> &'static Path {
@@ -56,6 +56,7 @@ impl Shell {
             .env("PATH", format!("{}:{}", folder.display(), std::env::var("PATH").unwrap()))
             .envs([
                 ("FIXTURES", root().join("fixtures")),
+                ("CASES", root().join("fixtures/cases")),
                 ("DATA", data()),
                 ("ROOT", root().into()),
             ])

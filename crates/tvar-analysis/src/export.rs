@@ -2,7 +2,8 @@
 
 use tvar_io::Annotation;
 
-use crate::epochs::{Marks, Timeline, events_of};
+use crate::defaults::prepare::BOUNDARY;
+use crate::epochs::{Marks, Timeline, all_events};
 use crate::key::Key;
 use crate::prepare::{Defaults, Loader, Trace, require_one_rate};
 use crate::problems::{Error, Result};
@@ -48,11 +49,27 @@ pub fn run<E: From<Error>>(
     Ok(())
 }
 
-/// The whole recording at once: the signals of each stretch, and every event.
+/// The whole recording at once: the signals of each stretch, and every event. Each signal
+/// keeps its own unit, unless one is asked for.
 pub fn whole(source: &Source) -> Result<(Vec<Vec<Signal>>, Vec<Annotation>)> {
-    let loader = Loader::new(source, Defaults::Untouched)?;
-    let events = events_of(&loader, true)?;
-    Ok((loader.load_all()?.into_iter().map(into_signals).collect(), events))
+    let loader = Loader::with_own_units(source)?;
+    let stretches: Vec<Vec<Signal>> = loader.load_all()?.into_iter().map(into_signals).collect();
+    let mut events = all_events(source)?;
+    mark_joints(&stretches, &mut events);
+    Ok((stretches, events))
+}
+
+/// Adds a `boundary` wherever two stretches touch, since no gap shows the break there.
+fn mark_joints(stretches: &[Vec<Signal>], events: &mut Vec<Annotation>) {
+    for pair in stretches.windows(2) {
+        let [before, after] = [&pair[0][0], &pair[1][0]];
+        let is_there = |time: f64| (time - after.start).abs() < 1.0 / after.fs;
+        let is_marked = events.iter().any(|event| event.text == BOUNDARY && is_there(event.onset));
+        if is_there(before.time(before.samples.len())) && !is_marked {
+            events.push(Annotation { onset: after.start, duration: None, text: BOUNDARY.into() });
+        }
+    }
+    events.sort_by(|a, b| a.onset.total_cmp(&b.onset));
 }
 
 /// The events that overlap the seconds from `start` to `end`, cut to fit and counted from `start`.
@@ -71,8 +88,14 @@ pub fn events_within(events: &[Annotation], start: f64, end: f64) -> Vec<Annotat
 }
 
 fn into_signals(traces: Vec<Trace>) -> Vec<Signal> {
-    let signal =
-        |Trace { label, unit, fs, start, samples, .. }| Signal { label, unit, fs, start, samples };
+    let signal = |Trace { label, unit, fs, start, samples, position, .. }| Signal {
+        label,
+        unit,
+        fs,
+        start,
+        samples,
+        position,
+    };
     traces.into_iter().map(signal).collect()
 }
 
@@ -95,13 +118,7 @@ fn stream<E: From<Error>>(
             let values =
                 loader.read(&derivations, stretch, first..samples.end.min(first + size))?;
             let signals = derivations.iter().zip(values).map(|(one, values)| {
-                Signal::new(
-                    &one.label,
-                    &loader.recording.channels[one.channel].unit,
-                    fs,
-                    start,
-                    values,
-                )
+                Signal::new(&one.label, loader.unit_of(one.channel), fs, start, values)
             });
             emit(signals.collect())?;
         }

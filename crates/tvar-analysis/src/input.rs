@@ -1,11 +1,13 @@
 //! What to read of a recording, how to prepare it, and which epochs to cut.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use serde::{Deserialize, Serialize};
-use tvar_io::ReadOptions;
+use tvar_io::{ChannelType, EventFile, ReadOptions};
 
 use crate::defaults;
+use crate::problems::Result;
 
 /// A start and an end, in seconds.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -19,6 +21,15 @@ pub struct Input {
     pub read: ReadOptions,
     /// Channels or bipolar pairs, such as `O1` or `F3-C3`. None stands for every signal channel.
     pub channels: Vec<String>,
+    /// The types of channel to take when none is named. None stands for all that are signals.
+    pub types: Vec<ChannelType>,
+    /// Channels to leave out, also of the reference.
+    pub exclude: Vec<String>,
+    /// The unit that voltages are converted to, such as `uV`. Without one they keep their own,
+    /// unless the selected channels differ in it.
+    pub unit: Option<String>,
+    /// The unit of the voltages that the results will stand beside, as from [`voltage_unit`](crate::voltage_unit).
+    pub table_unit: Option<String>,
     /// The second at which to begin.
     pub start: Option<f64>,
     /// The second at which to stop.
@@ -110,6 +121,32 @@ pub struct Epoching {
     pub window: Option<Span>,
     /// The peak-to-peak amplitude above which an epoch is dropped.
     pub reject: Option<f64>,
+    /// The labels of annotated spans to leave out. By default they are those that begin with `BAD`
+    /// or `EDGE`, in any case, and `boundary`.
+    pub skip: Choice<Vec<String>>,
+    /// Old and new labels of events.
+    pub rename: Vec<(String, String)>,
+    /// Whether each label gets a result of its own.
+    pub by_label: bool,
+    pub(crate) cache: EventCache,
+}
+
+/// The events file once it is read. Clones share it, since standard input can be read only once.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct EventCache(Arc<Mutex<Option<ReadFile>>>);
+
+type ReadFile = (PathBuf, Result<EventFile>);
+
+impl EventCache {
+    pub fn get_or_read(
+        &self,
+        path: &Path,
+        read: impl FnOnce() -> Result<EventFile>,
+    ) -> Result<EventFile> {
+        let mut cached = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        cached.take_if(|(known, _)| known != path);
+        cached.get_or_insert_with(|| (path.into(), read())).1.clone()
+    }
 }
 
 impl Epoching {

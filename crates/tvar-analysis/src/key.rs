@@ -12,12 +12,21 @@ pub struct Key {
     pub channel: String,
     /// The epoch's number.
     pub epoch: Option<usize>,
+    /// The time of the epoch's event, if results are by label.
+    pub onset: Option<f64>,
+    /// The events' label, if results are by label.
+    pub label: Option<String>,
 }
 
 impl Key {
     /// A channel or one of its epochs.
     pub fn new(channel: &str, epoch: Option<usize>) -> Self {
-        Self { file: None, channel: channel.into(), epoch }
+        Self { channel: channel.into(), epoch, ..Self::default() }
+    }
+
+    /// What a mean over epochs such as this one belongs to.
+    pub fn without_epoch(&self) -> Self {
+        Self { epoch: None, onset: None, ..self.clone() }
     }
 }
 
@@ -25,6 +34,7 @@ impl fmt::Display for Key {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.file.iter().try_for_each(|file| write!(f, "{file}, "))?;
         f.write_str(&self.channel)?;
+        self.label.iter().try_for_each(|label| write!(f, ", {label}"))?;
         self.epoch.iter().try_for_each(|epoch| write!(f, ", epoch {epoch}"))
     }
 }

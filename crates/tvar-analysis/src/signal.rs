@@ -14,12 +14,14 @@ pub struct Signal {
     pub start: f64,
     /// NaN where missing.
     pub samples: Vec<f64>,
+    /// Where its electrode lies, if the file says: toward the right ear, the nose and the top.
+    pub position: Option<[f64; 3]>,
 }
 
 impl Signal {
     /// Samples as they are.
     pub fn new(label: &str, unit: &str, fs: f64, start: f64, samples: Vec<f64>) -> Self {
-        Self { label: label.into(), unit: unit.into(), fs, start, samples }
+        Self { label: label.into(), unit: unit.into(), fs, start, samples, position: None }
     }
 
     /// The time of a sample.

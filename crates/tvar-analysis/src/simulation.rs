@@ -5,7 +5,7 @@ use tvar_core::simulate::{self, Simulation, Spec, State};
 use tvar_io::Annotation;
 
 use crate::defaults::spectrum::FMAX;
-use crate::epochs::{Timeline, events_of, join, select_events};
+use crate::epochs::{Timeline, events_labelled, join, marks_of};
 use crate::input::Epoching;
 use crate::journal::{Journal, Notes};
 use crate::key::Key;
@@ -19,13 +19,20 @@ const TRUTH_ROWS: usize = 1 << 17;
 /// A spec whose classes of states are learned from a recording's labelled intervals.
 pub fn learn_spec(source: &Source, order: Option<usize>) -> Result<Spec> {
     let loader = Loader::new(source, Defaults::Eeg { fmax: FMAX })?;
-    let events = events_of(&loader, true)?;
+    let events = marks_of(source)?;
     if events.is_empty() {
         return Err(loader.error(ModelError::NoIntervals));
     }
-    let wanted = match &source.input.epochs {
-        epochs if epochs.is_wanted() => select_events(source.name(), &events, epochs)?,
-        _ => events.iter().collect(),
+    let wanted: Vec<Annotation> = match &source.input.epochs.labels[..] {
+        [] => events
+            .iter()
+            .filter(|event| !source.skipped.labels.contains(&event.text))
+            .cloned()
+            .collect(),
+        labels => events_labelled(source, labels)?
+            .iter()
+            .flat_map(|found| found.annotations().cloned())
+            .collect(),
     };
     let stretches = loader.load_all()?;
     let fs = stretches[0][0].fs;
@@ -49,7 +56,7 @@ pub fn learn_spec(source: &Source, order: Option<usize>) -> Result<Spec> {
 }
 
 /// The wanted events on the time axis of the stretches once they are joined.
-fn intervals(stretches: &[Vec<Trace>], wanted: &[&Annotation], all: &[Annotation]) -> Vec<State> {
+fn intervals(stretches: &[Vec<Trace>], wanted: &[Annotation], all: &[Annotation]) -> Vec<State> {
     let mut intervals = Vec::new();
     let mut offset = 0.0;
     for trace in stretches.iter().map(|traces| &traces[0]) {

@@ -1,13 +1,14 @@
 //! Running a command over its inputs. A bad file is reported, and the others go on.
 
 mod collected;
+mod recordings;
 
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 use serde_json::{Map, Value, json};
-use tvar_analysis::{Source, parallel};
+use tvar_analysis::parallel;
 use tvar_io::table::{Format, Precision, Rows, Table};
 use tvar_plot::Figure;
 
@@ -15,7 +16,7 @@ use self::collected::Collected;
 use super::destination::{as_file, check_distinct};
 use super::job::{Job, Sink};
 use super::{inputs, notes};
-use crate::args::{FormatName, InputArgs, OutputArgs, RecordingArgs, typed};
+use crate::args::{FormatName, OutputArgs, typed};
 use crate::error::{Error, Result, usage};
 use crate::log;
 
@@ -133,40 +134,6 @@ impl<'a> Batch<'a> {
             ),
         )?;
         Ok(format)
-    }
-
-    /// Runs `analyse` on each of the recordings that the flags name.
-    pub fn run_recordings(
-        mut self,
-        args: &'a RecordingArgs,
-        analyse: impl Fn(&Source, &mut Job) -> Result<()> + Sync,
-    ) -> Result<()> {
-        let events = &args.events;
-        usage(
-            !events.event.is_empty() || events.window.is_none() && events.reject.is_none(),
-            "--window and --reject apply to epochs; name the events with --event",
-        )?;
-        if !events.event.is_empty() && self.parameters["window"].is_null() {
-            self.set("window", events.epoching().window());
-        }
-        self.also_reads.extend(events.events.as_deref());
-        let input = args.to_input();
-        self.run_inputs(&args.input, |path, job| {
-            let mut input = input.clone();
-            input.for_figure = job.figure.is_some();
-            analyse(&Source::open(path, input, job.journal.clone())?, job)
-        })
-    }
-
-    /// Runs `analyse` on each input.
-    pub fn run_inputs(
-        mut self,
-        args: &'a InputArgs,
-        analyse: impl Fn(&Path, &mut Job) -> Result<()> + Sync,
-    ) -> Result<()> {
-        self.also_reads.extend(args.from_list.as_deref());
-        let (all, chosen) = inputs::gather_inputs(args)?;
-        self.run(&all, &chosen, all.len() > 1 || args.from_list.is_some(), &analyse)
     }
 
     /// Runs `analyse` once, on what `name` stands for.

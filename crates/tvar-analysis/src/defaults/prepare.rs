@@ -11,3 +11,15 @@ pub(crate) const HEAVY_OVERSAMPLING: f64 = 3.0;
 
 /// An epoch's start and end in seconds: a baseline, and time for a motor ERD and its rebound.
 pub const WINDOW: (f64, f64) = (-2.0, 4.0);
+
+/// The unit that mixed voltages are converted to: that of nearly all EEG.
+pub(crate) const MIXED_UNIT: &str = "uV";
+
+/// Annotations that begin with these, in any case, mark data not to be used, as in MNE-Python.
+pub(crate) const SKIPPED_PREFIXES: [&str; 2] = ["bad", EDGE_PREFIX];
+
+/// MNE-Python marks the joints of recordings with this.
+pub(crate) const EDGE_PREFIX: &str = "edge";
+
+/// EEGLAB's label for the place where data were cut out.
+pub(crate) const BOUNDARY: &str = "boundary";

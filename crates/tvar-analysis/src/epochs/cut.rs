@@ -16,6 +16,8 @@ pub struct Epoch {
     pub onset: f64,
     /// The event's label.
     pub label: String,
+    /// Whether results are by label, so that keys carry the label and the onset.
+    pub(crate) by_label: bool,
 }
 
 /// A whole trace, or one epoch of it.
@@ -49,7 +51,12 @@ impl Cut {
 
     /// What tables call this cut of a channel.
     pub fn key(&self, channel: &str) -> Key {
-        Key::new(channel, self.epoch.as_ref().map(|epoch| epoch.number))
+        let mut key = Key::new(channel, self.epoch.as_ref().map(|epoch| epoch.number));
+        if let Some(epoch) = self.epoch.as_ref().filter(|epoch| epoch.by_label) {
+            key.onset = Some(epoch.onset);
+            key.label = Some(epoch.label.clone());
+        }
+        key
     }
 
     /// Its rows, counted from its own first sample.
@@ -60,7 +67,8 @@ impl Cut {
     /// Its samples of a trace, on its time axis.
     pub fn signal(&self, trace: &Trace) -> Signal {
         let samples = trace.samples[self.samples.clone()].to_vec();
-        Signal::new(&trace.label, &trace.unit, trace.fs, self.start, samples)
+        let signal = Signal::new(&trace.label, &trace.unit, trace.fs, self.start, samples);
+        Signal { position: trace.position, ..signal }
     }
 }
 

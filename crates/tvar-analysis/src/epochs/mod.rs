@@ -6,6 +6,6 @@ mod timeline;
 
 pub use cut::Epoch;
 pub(crate) use cut::{Cut, join, rows_every};
-pub(crate) use events::{events_of, select_events};
+pub(crate) use events::{all_events, events_labelled, marks_of};
 pub use timeline::Marks;
 pub(crate) use timeline::Timeline;

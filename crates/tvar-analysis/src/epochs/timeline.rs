@@ -1,16 +1,20 @@
 //! Cutting traces into epochs.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::Arc;
 
 use tvar_io::Annotation;
 
 use super::cut::{Cut, Epoch, rows_every};
-use super::events::{events_of, select_events};
+use super::events::{Found, events_labelled, listed_labelled, marks_of};
 use crate::input::{Epoching, Span};
 use crate::journal::{ALL_CHANNELS, Journal, Level, Notes};
 use crate::prepare::{Loader, Trace};
 use crate::problems::{EpochError, EpochWarning, Error, Result};
+
+/// Seconds by which times may differ through rounding.
+const SLACK: f64 = 1e-6;
 
 /// The events to mark on a recording's time axis; `None` when time counts from events.
 pub type Marks = Option<Arc<[Annotation]>>;
@@ -18,7 +22,7 @@ pub type Marks = Option<Arc<[Annotation]>>;
 /// How traces are cut into epochs and thinned.
 #[derive(Debug, Clone)]
 pub struct Timeline {
-    /// Every event.
+    /// Every event, if a figure is wanted.
     pub events: Arc<[Annotation]>,
     /// The epochs that fit into the recording; `None` when it is analysed whole.
     pub epochs: Option<Vec<Epoch>>,
@@ -33,10 +37,48 @@ impl Timeline {
     /// if it has one.
     pub fn new(loader: &Loader, window: Option<Span>, step: Option<f64>) -> Result<Self> {
         let given = &loader.settings.epochs;
-        let wanted = Epoching { window: window.or(given.window), ..given.clone() };
-        let events = events_of(loader, loader.settings.for_figure || wanted.is_wanted())?;
+        Self::around(loader, &given.labels, window.unwrap_or(given.window()), step)
+    }
+
+    /// The timeline of the epochs around events with these labels, whatever the settings name.
+    pub fn around(
+        loader: &Loader,
+        labels: &[String],
+        window: Span,
+        step: Option<f64>,
+    ) -> Result<Self> {
+        let Loader { source, settings, journal, .. } = *loader;
+        let events = if settings.for_figure { marks_of(source)? } else { Vec::new() };
+        let mut timeline = Self {
+            events: events.into(),
+            epochs: None,
+            window,
+            reject: settings.epochs.reject,
+            step,
+        };
+        if labels.is_empty() {
+            return Ok(timeline);
+        }
+        let mut epochs = number(events_labelled(source, labels)?, &settings.epochs);
+        let total = epochs.len();
+        // An epoch may touch a skipped span.
+        let inner = |epoch: &Epoch| epoch.onset + window.0 + SLACK..epoch.onset + window.1 - SLACK;
+        epochs.retain(|epoch| source.skipped.within(&inner(epoch)).is_empty());
+        if epochs.len() < total {
+            let labels = source.skipped.labels.iter().cloned().collect();
+            if epochs.is_empty() {
+                return Err(loader.error(EpochError::AllSkipped { total, labels }));
+            }
+            let dropped = total - epochs.len();
+            journal.tell(
+                Level::Note,
+                loader.name(),
+                EpochWarning::InSkippedSpans { dropped, total, labels },
+            );
+        }
         let spans: Vec<Range<f64>> = loader.spans().map(|(_, span)| span).collect();
-        Self::of_events(loader.name(), events, &spans, &wanted, step, loader.journal)
+        timeline.keep_fitting(loader.name(), epochs, &spans, journal)?;
+        Ok(timeline)
     }
 
     /// The timeline of signals that cover `spans`.
@@ -51,21 +93,29 @@ impl Timeline {
         let window = wanted.window();
         let mut timeline =
             Self { events: events.into(), epochs: None, window, reject: wanted.reject, step };
-        if !wanted.is_wanted() {
-            return Ok(timeline);
+        if wanted.is_wanted() {
+            let found = listed_labelled(name, &timeline.events, wanted, journal)?;
+            timeline.keep_fitting(name, number(found, wanted), spans, journal)?;
         }
-        let mut epochs: Vec<Epoch> = select_events(name, &timeline.events, wanted)?
-            .iter()
-            .zip(1..)
-            .map(|(event, number)| Epoch { number, onset: event.onset, label: event.text.clone() })
-            .collect();
+        Ok(timeline)
+    }
+
+    /// Takes the epochs that lie within one of the spans, which are in order.
+    fn keep_fitting(
+        &mut self,
+        name: &str,
+        mut epochs: Vec<Epoch>,
+        spans: &[Range<f64>],
+        journal: &Journal,
+    ) -> Result<()> {
         let total = epochs.len();
-        epochs.retain(|epoch| spans.iter().any(|span| timeline.fits(epoch, span, 1e-6)));
+        let Span(from, to) = self.window;
+        epochs.retain(|epoch| {
+            let begun = spans.partition_point(|span| span.start - SLACK <= epoch.onset + from);
+            spans[..begun].last().is_some_and(|span| self.fits(epoch, span, SLACK))
+        });
         if epochs.is_empty() {
-            return Err(Error::new(
-                name,
-                EpochError::NoneFits { total, from: window.0, to: window.1 },
-            ));
+            return Err(Error::new(name, EpochError::NoneFits { total, from, to }));
         } else if epochs.len() < total {
             journal.tell(
                 Level::Note,
@@ -73,8 +123,18 @@ impl Timeline {
                 EpochWarning::CrossEdges { dropped: total - epochs.len(), total },
             );
         }
-        timeline.epochs = Some(epochs);
-        Ok(timeline)
+        self.epochs = Some(epochs);
+        Ok(())
+    }
+
+    /// Says so if epochs of several labels go into one result.
+    pub fn tell_if_pooled(&self, loader: &Loader) {
+        let pooled = self.epochs.iter().flatten().filter(|epoch| !epoch.by_label);
+        let labels: BTreeSet<&String> = pooled.map(|epoch| &epoch.label).collect();
+        if labels.len() > 1 {
+            let labels = labels.into_iter().cloned().collect();
+            loader.journal.tell(Level::Note, loader.name(), EpochWarning::PooledLabels { labels });
+        }
     }
 
     fn fits(&self, epoch: &Epoch, span: &Range<f64>, slack: f64) -> bool {
@@ -149,9 +209,7 @@ impl Timeline {
         let total = cuts.len();
         cuts.retain(|cut| {
             self.reject.is_none_or(|limit| {
-                traces
-                    .iter()
-                    .all(|trace| peak_to_peak(&trace.samples[cut.samples.clone()]) <= limit)
+                traces.iter().all(|trace| trace.peak_to_peak(cut.samples.clone()) <= limit)
             })
         });
         if cuts.len() < total {
@@ -161,7 +219,17 @@ impl Timeline {
     }
 }
 
-fn peak_to_peak(samples: &[f64]) -> f64 {
-    samples.iter().copied().fold(f64::MIN, f64::max)
-        - samples.iter().copied().fold(f64::MAX, f64::min)
+/// The epochs of the events that were found, in the order of time. An event that answers to two of
+/// the labels counts once.
+fn number(found: Vec<Found>, wanted: &Epoching) -> Vec<Epoch> {
+    let mut events: Vec<_> = found.into_iter().flat_map(|found| found.events).collect();
+    events.sort_by(|a, b| a.1.onset.total_cmp(&b.1.onset).then(a.0.cmp(&b.0)));
+    events.dedup_by_key(|(identity, _)| *identity);
+    let epoch = |((_, event), number): ((usize, Annotation), usize)| Epoch {
+        number,
+        onset: event.onset,
+        label: event.text,
+        by_label: wanted.by_label,
+    };
+    events.into_iter().zip(1..).map(epoch).collect()
 }

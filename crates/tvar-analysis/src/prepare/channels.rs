@@ -1,7 +1,7 @@
 //! Running an analysis over the channels of a recording, across threads and in bounded memory.
 
 use super::loader::Loader;
-use super::select::Derivation;
+use super::names::Derivation;
 use super::trace::Trace;
 use crate::journal::Notes;
 use crate::parallel;
@@ -28,7 +28,7 @@ impl Loader<'_> {
         analyse: impl Fn(&mut [Trace]) -> Vec<Result<T>> + Sync,
         mut emit: impl FnMut(&Trace, T) -> Result<(), E>,
     ) -> Result<(), E> {
-        let samples = |derivation: &Derivation| self.recording.channels[derivation.channel].samples;
+        let samples = |derivation: &Derivation| self.source.runs.samples(derivation.channel);
         let longest = self.derivations.iter().map(samples).max().unwrap_or(1);
         let size = (SAMPLES_PER_GROUP / longest.max(1))
             .min(self.derivations.len().div_ceil(parallel::threads()))
@@ -74,9 +74,17 @@ impl Loader<'_> {
                 }
             }
         }
-        let results = analyse(&mut traces);
-        let emptied =
-            traces.into_iter().map(|trace| Trace { samples: Vec::new(), input: None, ..trace });
+        let mut results = analyse(&mut traces);
+        results
+            .iter_mut()
+            .zip(&traces)
+            .for_each(|(result, trace)| blame_flat_stretches(result, trace));
+        let emptied = traces.into_iter().map(|trace| Trace {
+            samples: Vec::new(),
+            input: None,
+            envelope: None,
+            ..trace
+        });
         outcomes.extend(emptied.zip(results));
         outcomes
     }
@@ -90,7 +98,7 @@ impl Loader<'_> {
             ));
         }
         for (trace, cause) in skipped {
-            let from = (self.recording.stretches.len() > 1).then_some(trace.start);
+            let from = (self.spans().count() > 1).then_some(trace.start);
             self.note_skipped(&trace.label, cause, from);
         }
         Ok(())
@@ -160,6 +168,15 @@ impl Loader<'_> {
 
     fn may_skip(&self, error: &Error) -> bool {
         self.settings.channels.is_empty() || error.is_lack_of_signal()
+    }
+}
+
+/// A signal that is too short once its flat stretches are gone needs another remedy than length.
+fn blame_flat_stretches<T>(result: &mut Result<T>, trace: &Trace) {
+    let seconds: f64 = trace.flat.iter().map(|span| span.end - span.start).sum();
+    let share = seconds * trace.fs / trace.samples.len() as f64;
+    if share > 0.5 && result.as_ref().is_err_and(Error::is_lack_of_signal) {
+        *result = Err(PrepareError::MostlyFlat { percent: 100.0 * share.min(1.0) }.into());
     }
 }
 

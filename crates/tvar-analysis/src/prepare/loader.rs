@@ -1,24 +1,28 @@
 //! An open recording with its selected channels, read one at a time.
 
 use std::ops::Range;
-use std::sync::OnceLock;
 
 use tvar_core::signal;
-use tvar_io::{Recording, Role};
+use tvar_io::Recording;
 
 use super::blocks::Block;
 use super::faults::Faults;
+use super::names::{Derivation, Names};
 use super::recipe::{Defaults, Recipe};
-use super::select::{Derivation, Names};
+use super::reference::{Reference, require_subtractable};
+use super::selection::Selection;
 use super::trace::Trace;
-use crate::input::Input;
-use crate::journal::Journal;
-use crate::problems::{Error, ErrorKind, PrepareError, Result};
+use crate::input::{Choice, Input};
+use crate::journal::{Journal, Level};
+use crate::problems::{Error, ErrorKind, PrepareError, PrepareWarning, Result};
 use crate::source::Source;
+use crate::units::factor;
 
 /// Reads and prepares the selected channels.
 pub struct Loader<'a> {
-    /// The file.
+    /// The runs and their events.
+    pub source: &'a Source,
+    /// The first run, whose channels stand for those of all.
     pub recording: &'a Recording,
     /// The selected channels.
     pub derivations: Vec<Derivation>,
@@ -29,57 +33,88 @@ pub struct Loader<'a> {
     recipe: Recipe<'a>,
     /// The exogenous input of an ARX model.
     input: Option<Derivation>,
-    reference: Vec<usize>,
-    /// The mean of the reference channels in each stretch, computed when first needed.
-    reference_means: Vec<OnceLock<Result<Vec<f64>>>>,
+    reference: Option<Reference<'a>>,
+    /// The unit of all voltages, unless each keeps its own.
+    unit: Option<String>,
+    /// The parts that are analysed, each with the index of its stretch.
+    spans: Vec<(usize, Range<f64>)>,
+    /// Whether the samples of skipped spans become missing.
+    skips: bool,
 }
 
 impl<'a> Loader<'a> {
-    /// Resolves the channels and the reference.
+    /// Resolves the channels, their unit and the reference.
     pub fn new(source: &'a Source, defaults: Defaults) -> Result<Self> {
-        let Source { recording, input: settings, journal } = source;
-        let fail = |cause: PrepareError| Err(Error::new(&recording.name, cause));
-        if recording.channels.is_empty() {
-            return fail(PrepareError::NoSignals);
+        Self::build(source, defaults, true)
+    }
+
+    /// A loader of untouched signals that do not share a table, so that each may keep its unit.
+    pub fn with_own_units(source: &'a Source) -> Result<Self> {
+        Self::build(source, Defaults::Untouched, false)
+    }
+
+    fn build(source: &'a Source, defaults: Defaults, share_table: bool) -> Result<Self> {
+        let Source { runs, input: settings, journal, .. } = source;
+        let is_untouched = defaults == Defaults::Untouched;
+        let mut selection = Selection::new(source, is_untouched)?;
+        runs.first().rate(selection.derivations[0].channel)?;
+        if settings.start.is_some_and(|start| start >= runs.end()) {
+            return Err(Error::new(
+                source.name(),
+                PrepareError::EndsBeforeStart { duration: runs.end() },
+            ));
         }
-        let names = Names::new(recording);
-        let mut derivations =
-            if settings.channels.is_empty() { names.signals() } else { Vec::new() };
-        for name in &settings.channels {
-            let derivation = names.derivation(name)?;
-            derivations.extend((!derivations.contains(&derivation)).then_some(derivation));
-        }
-        let Some(first) = derivations.first() else {
-            let labels = recording.channels.iter().map(|channel| channel.label.clone()).collect();
-            return fail(PrepareError::NoSignalChannel { labels });
-        };
-        let rate = recording.rate(first.channel)?;
-        if settings.start.is_some_and(|start| start >= recording.duration()) {
-            return fail(PrepareError::EndsBeforeStart { duration: recording.duration() });
-        }
-        let reference: Vec<usize> = match &settings.preprocessing.reference[..] {
-            [word] if word.eq_ignore_ascii_case("average") => {
-                let alike = |&k: &usize| {
-                    recording.channels[k].fs == Some(rate)
-                        && recording.channels[k].unit == recording.channels[first.channel].unit
-                };
-                names.signals().iter().map(|signal| signal.channel).filter(alike).collect()
-            }
-            labels => labels
-                .iter()
-                .map(|label| Ok(names.derivation(label)?.channel))
-                .collect::<Result<_>>()?,
-        };
-        Ok(Self {
-            recording,
-            derivations,
+        let unit = selection.settle_unit(source, share_table)?;
+        selection.tell(source);
+        let skips = !is_untouched || matches!(settings.epochs.skip, Choice::Given(_));
+        let spans = spans_of(source, if skips { &source.skipped.breaks } else { &[] });
+        let loader = Self {
+            source,
+            recording: runs.first(),
+            reference: Reference::new(source, &selection, spans.len())?,
+            derivations: selection.derivations,
             settings,
             journal,
-            recipe: Recipe { given: &settings.preprocessing, defaults },
+            recipe: Recipe { given: &settings.preprocessing, defaults, keeps_faults: false },
             input: None,
-            reference,
-            reference_means: recording.stretches.iter().map(|_| OnceLock::new()).collect(),
-        })
+            unit,
+            spans,
+            skips,
+        };
+        loader.tell_of_skipped();
+        Ok(loader)
+    }
+
+    /// Takes every sample as it is, unless the settings say otherwise.
+    pub fn keeping_spikes(mut self) -> Self {
+        self.recipe.keeps_faults = true;
+        self
+    }
+
+    /// The parts of the skipped spans that lie within `seconds`.
+    fn skipped_in(&self, seconds: &Range<f64>) -> impl Iterator<Item = Range<f64>> {
+        let spans = if self.skips { self.source.skipped.within(seconds) } else { &[] };
+        spans.iter().map(|span| span.start.max(seconds.start)..span.end.min(seconds.end))
+    }
+
+    fn skipped_seconds(&self) -> f64 {
+        self.spans
+            .iter()
+            .flat_map(|(_, span)| self.skipped_in(span))
+            .map(|span| span.end - span.start)
+            .sum()
+    }
+
+    fn tell_of_skipped(&self) {
+        let seconds = self.skipped_seconds();
+        if seconds > 0.0 {
+            let labels = self.source.skipped.labels.iter().cloned().collect();
+            self.journal.tell(
+                Level::Note,
+                self.name(),
+                PrepareWarning::SpansSkipped { seconds, labels },
+            );
+        }
     }
 
     /// The file's name.
@@ -107,14 +142,15 @@ impl<'a> Loader<'a> {
         Ok(self)
     }
 
-    /// The seconds that each stretch covers between the start and the end, if any.
+    /// The seconds that are analysed: each part without a gap or a break, after the index of its stretch.
     pub fn spans(&self) -> impl Iterator<Item = (usize, Range<f64>)> {
-        let from = self.settings.start.unwrap_or(0.0);
-        let to = self.settings.end.unwrap_or(f64::INFINITY);
-        let spans = self.recording.stretches.iter().map(move |stretch| {
-            stretch.start.max(from)..(stretch.start + stretch.duration).min(to)
-        });
-        spans.enumerate().filter(|(_, span)| !span.is_empty())
+        self.spans.iter().cloned()
+    }
+
+    /// The unit in which a channel is read.
+    pub fn unit_of(&self, channel: usize) -> &str {
+        let own = &self.recording.channels[channel].unit;
+        self.unit.as_deref().filter(|unit| factor(own, unit) != 1.0).unwrap_or(own)
     }
 
     /// A channel's samples within a span of a stretch, and the time of the first.
@@ -125,28 +161,15 @@ impl<'a> Loader<'a> {
         span: &Range<f64>,
     ) -> Result<(Range<usize>, f64)> {
         let fs = self.recording.rate(channel)?;
-        let origin = self.recording.stretches[stretch].start;
-        let index = |time: f64| {
-            (((time - origin) * fs - 1e-6).ceil() as usize)
-                .min(self.recording.samples_in(channel, stretch))
-        };
+        let origin = self.source.runs.stretches[stretch].span.start;
+        let len = self.source.runs.samples_in(channel, stretch)?;
+        let index = |time: f64| first_sample_from(time - origin, fs).min(len);
         Ok((index(span.start)..index(span.end), origin + index(span.start) as f64 / fs))
     }
 
-    /// Whether any setting changes the samples, other than by taking a bipolar difference.
+    /// Whether any setting changes the samples, other than by a bipolar difference or a unit.
     pub fn changes_samples(&self) -> bool {
-        !self.reference.is_empty() || self.recipe.changes_samples()
-    }
-
-    fn require_same_rate(&self, channel: usize, other: usize) -> Result<()> {
-        let [a, b] = [channel, other].map(|k| &self.recording.channels[k]);
-        if a.fs == b.fs {
-            return Ok(());
-        }
-        Err(self.error(PrepareError::CannotSubtract {
-            first: a.label.clone(),
-            second: b.label.clone(),
-        }))
+        self.reference.is_some() || self.recipe.changes_samples() || self.skipped_seconds() > 0.0
     }
 
     /// The samples of derivations of one rate, as recorded.
@@ -156,83 +179,62 @@ impl<'a> Loader<'a> {
         stretch: usize,
         samples: Range<usize>,
     ) -> Result<Vec<Vec<f64>>> {
-        let channels: Vec<usize> = derivations
-            .iter()
-            .map(|derivation| derivation.channel)
-            .chain(derivations.iter().filter_map(|derivation| derivation.minus))
-            .collect();
-        let mut values = vec![Vec::new(); channels.len()];
-        self.recording.read_into(&channels, stretch, samples, &mut values)?;
+        let mut channels: Vec<_> =
+            derivations.iter().map(|one| (one.channel, self.unit_of(one.channel))).collect();
+        for (one, minus) in derivations.iter().filter_map(|one| Some((one, one.minus?))) {
+            require_subtractable(self.source, one.channel, minus)?;
+            channels.push((minus, self.unit_of(one.channel)));
+        }
+        let mut values = self.source.runs.read(&channels, stretch, samples)?;
         let subtracted = values.split_off(derivations.len());
-        for ((values, _), other) in values
-            .iter_mut()
-            .zip(derivations)
-            .filter(|(_, derivation)| derivation.minus.is_some())
-            .zip(subtracted)
-        {
+        let bipolar = values.iter_mut().zip(derivations).filter(|(_, one)| one.minus.is_some());
+        for ((values, _), other) in bipolar.zip(subtracted) {
             values.iter_mut().zip(other).for_each(|(value, other)| *value -= other);
         }
         Ok(values)
     }
 
-    /// The mean of the reference channels that are present at each sample.
-    fn reference_mean(&self, stretch: usize, samples: Range<usize>) -> Result<Vec<f64>> {
-        let mut sums = vec![0.0; samples.len()];
-        let mut counts = vec![0u16; samples.len()];
-        for &channel in &self.reference {
-            self.require_same_rate(self.reference[0], channel)?;
-            let mut values = self.recording.read(channel, stretch, samples.clone())?;
-            self.recipe.clean_reference(&mut values, self.recording.rate(channel)?);
-            for ((sum, count), value) in
-                sums.iter_mut().zip(&mut counts).zip(values).filter(|(_, value)| !value.is_nan())
-            {
-                *sum += value;
-                *count += 1;
-            }
-        }
-        sums.iter_mut().zip(counts).for_each(|(sum, count)| *sum /= f64::from(count));
-        Ok(sums)
-    }
-
-    /// What is subtracted from a derivation's samples, if anything.
+    /// What is subtracted from a derivation in the `k`-th span, and what scales it to its unit.
     fn reference_for(
         &self,
         derivation: &Derivation,
-        stretch: usize,
+        k: usize,
         samples: Range<usize>,
-    ) -> Result<Option<&[f64]>> {
-        let is_referenced = derivation.minus.is_none()
-            && self.recording.channels[derivation.channel].role == Role::Signal;
-        let Some(&first) = self.reference.first().filter(|_| is_referenced) else {
+    ) -> Result<Option<(&[f64], f64)>> {
+        let Some(reference) = self.reference.as_ref().filter(|own| own.applies_to(derivation))
+        else {
             return Ok(None);
         };
-        self.require_same_rate(derivation.channel, first)?;
         let mean =
-            self.reference_means[stretch].get_or_init(|| self.reference_mean(stretch, samples));
-        mean.as_deref().map(Some).map_err(Error::clone)
+            reference.mean_for(derivation.channel, k, (self.spans[k].0, samples), &self.recipe)?;
+        Ok(Some((mean, factor(reference.unit(), self.unit_of(derivation.channel)))))
     }
 
-    /// Reads, screens, re-references and resamples a derivation, a block at a time.
-    fn trace(
-        &self,
-        derivation: &Derivation,
-        stretch: usize,
-        span: &Range<f64>,
-        screens: bool,
-    ) -> Result<Trace> {
-        let (samples, start) = self.samples_of(derivation.channel, stretch, span)?;
-        let reference = self.reference_for(derivation, stretch, samples.clone())?;
+    /// Makes the skipped samples missing, among those that begin at time `start`.
+    fn blank_skipped(&self, values: &mut [f64], start: f64, fs: f64) {
+        let len = values.len();
+        let index = |time: f64| first_sample_from(time - start, fs).min(len);
+        for span in self.skipped_in(&(start..start + len as f64 / fs)) {
+            values[index(span.start)..index(span.end)].fill(f64::NAN);
+        }
+    }
+
+    /// Reads, screens, re-references and resamples the `k`-th span of a derivation, a block at a time.
+    fn trace(&self, derivation: &Derivation, k: usize, screens: bool) -> Result<Trace> {
+        let (stretch, span) = &self.spans[k];
+        let (samples, start) = self.samples_of(derivation.channel, *stretch, span)?;
+        let reference = self.reference_for(derivation, k, samples.clone())?;
         let fs = self.recording.rate(derivation.channel)?;
-        let rate = self.recipe.new_rate(fs).unwrap_or(fs);
+        let mut trace = self.empty_trace(derivation, fs, start);
         let removes = self.recipe.removes_faults();
-        let blocks = Block::cover(samples.len(), fs, rate);
+        let blocks = Block::cover(samples.len(), fs, trace.fs);
+        if blocks.len() > 1 {
+            trace.samples.reserve_exact((samples.len() as f64 * trace.fs / fs) as usize + 1);
+        }
         let mut faults = Faults::default();
-        let room =
-            if blocks.len() > 1 { (samples.len() as f64 * rate / fs) as usize + 1 } else { 0 };
-        let mut whole = Vec::with_capacity(room);
         for block in blocks {
             let read = samples.start + block.read.start..samples.start + block.read.end;
-            let mut values = self.read(&[derivation], stretch, read)?.remove(0);
+            let mut values = self.read(&[derivation], *stretch, read)?.remove(0);
             if screens {
                 let found = signal::screen(&values, fs);
                 faults.add(&found, &block, &values);
@@ -240,44 +242,84 @@ impl<'a> Loader<'a> {
                     found.blank(&mut values);
                 }
             }
-            let mean = reference.map_or(&[][..], |mean| &mean[block.read.clone()]);
-            values.iter_mut().zip(mean).for_each(|(value, mean)| *value -= mean);
-            block.keep(self.recipe.reduce(values, fs)?, fs, rate, &mut whole);
+            if let Some((mean, scale)) = reference {
+                values
+                    .iter_mut()
+                    .zip(&mean[block.read.clone()])
+                    .for_each(|(value, mean)| *value -= scale * mean);
+            }
+            self.blank_skipped(&mut values, start + block.read.start as f64 / fs, fs);
+            self.append(&mut trace, values, fs, &block)?;
         }
         // A channel that never changes may be the recording's own reference, and so no fault.
         if faults.is_all_flat() {
-            return self.trace(derivation, stretch, span, false);
+            return self.trace(derivation, k, false);
         }
-        let unit = &self.recording.channels[derivation.channel].unit;
-        let mut trace = Trace::new(&derivation.label, unit, rate, start, whole);
         faults.report(&mut trace, fs, removes);
         Ok(trace)
     }
 
-    /// A prepared trace for each stretch of a derivation.
+    /// A trace without samples yet, for a derivation that is recorded at `fs` hertz.
+    fn empty_trace(&self, derivation: &Derivation, fs: f64, start: f64) -> Trace {
+        let rate = self.recipe.new_rate(fs).unwrap_or(fs);
+        let mut trace = Trace::new(
+            &derivation.label,
+            self.unit_of(derivation.channel),
+            rate,
+            start,
+            Vec::new(),
+        );
+        trace.position = self.recording.channels[derivation.channel]
+            .position
+            .filter(|_| derivation.minus.is_none());
+        let needs_envelope =
+            self.settings.epochs.reject.is_some() && self.recipe.decimates_unasked(fs);
+        trace.envelope = needs_envelope.then(Default::default);
+        trace
+    }
+
+    /// Resamples a block that was recorded at `fs` hertz, and adds it to its trace.
+    fn append(&self, trace: &mut Trace, values: Vec<f64>, fs: f64, block: &Block) -> Result<()> {
+        let recorded = trace.envelope.as_ref().map(|_| values.clone());
+        let reduced = self.recipe.reduce(values, fs)?;
+        if let Some((whole, recorded)) = trace.envelope.as_mut().zip(recorded) {
+            for (whole, part) in
+                whole.iter_mut().zip(self.recipe.envelope(recorded, fs, reduced.len())?)
+            {
+                block.keep(part, fs, trace.fs, whole);
+            }
+        }
+        block.keep(reduced, fs, trace.fs, &mut trace.samples);
+        Ok(())
+    }
+
+    /// A prepared trace for each span of a derivation.
     pub fn load(&self, derivation: &Derivation) -> Result<Vec<Trace>> {
-        self.spans()
-            .map(|(stretch, span)| {
-                let mut trace = self.trace(derivation, stretch, &span, self.recipe.screens())?;
-                let mut input = self
-                    .input
-                    .as_ref()
-                    .map(|input| self.trace(input, stretch, &span, false))
-                    .transpose()?;
-                let detrend = self.recipe.detrend_for(&trace, input.as_ref());
-                for (trace, derivation) in
-                    input.iter_mut().zip(&self.input).chain([(&mut trace, derivation)])
-                {
-                    self.recipe.finish(trace, self.recording.rate(derivation.channel)?, detrend)?;
-                }
-                if let Some(mut input) = input {
-                    self.require_same_rates([&trace, &input])?;
-                    input.samples.resize(trace.samples.len(), f64::NAN);
-                    trace.input = Some(input.samples);
-                }
-                Ok(trace)
-            })
-            .collect()
+        (0..self.spans.len()).map(|k| self.load_span(derivation, k)).collect()
+    }
+
+    fn load_span(&self, derivation: &Derivation, k: usize) -> Result<Trace> {
+        let mut trace = self.trace(derivation, k, self.recipe.screens())?;
+        let mut input = self.input.as_ref().map(|input| self.trace(input, k, false)).transpose()?;
+        let detrend = self.recipe.detrend_for(&trace, input.as_ref());
+        for (trace, derivation) in
+            input.iter_mut().zip(&self.input).chain([(&mut trace, derivation)])
+        {
+            self.recipe.finish(trace, self.recording.rate(derivation.channel)?, detrend)?;
+        }
+        if let Some(mut input) = input {
+            self.require_same_rates([&trace, &input])?;
+            input.samples.resize(trace.samples.len(), f64::NAN);
+            trace.input = Some(input.samples);
+        }
+        // The list is long, so it is stored with one trace only.
+        if k == 0 && self.derivations.first() == Some(derivation) {
+            trace.notes.chose(
+                "reference_channels",
+                self.reference.as_ref().and_then(|own| own.averaged.as_ref()),
+            );
+        }
+        Ok(trace)
     }
 
     /// Refuses traces that cannot stand side by side.
@@ -288,6 +330,31 @@ impl<'a> Loader<'a> {
         let rates = traces.into_iter().map(|trace| (trace.label.as_str(), trace.fs));
         require_one_rate(rates).map_err(|cause| self.error(cause))
     }
+}
+
+/// The index of the first sample at or after so many seconds.
+fn first_sample_from(seconds: f64, fs: f64) -> usize {
+    (seconds * fs - 1e-6).ceil() as usize
+}
+
+/// The stretches between the start and the end, cut at `breaks`.
+fn spans_of(source: &Source, breaks: &[f64]) -> Vec<(usize, Range<f64>)> {
+    /// A break this close to an edge, in seconds, is that edge.
+    const AT_EDGE: f64 = 0.02;
+    let mut spans = Vec::new();
+    for (k, stretch) in source.runs.stretches.iter().enumerate() {
+        let mut start = stretch.span.start.max(source.input.start.unwrap_or(f64::MIN));
+        let end = stretch.span.end.min(source.input.end.unwrap_or(f64::INFINITY));
+        let later = &breaks[breaks.partition_point(|&time| time <= start)..];
+        for &time in later.iter().take_while(|&&time| time < end - AT_EDGE) {
+            if time > start + AT_EDGE {
+                spans.push((k, start..time));
+                start = time;
+            }
+        }
+        spans.extend((start < end).then_some((k, start..end)));
+    }
+    spans
 }
 
 /// Refuses labelled rates that are not all the same.

@@ -4,12 +4,15 @@ mod blocks;
 mod channels;
 mod faults;
 mod loader;
+mod names;
 mod recipe;
-mod select;
+mod reference;
+mod selection;
 mod trace;
 
+pub(crate) use crate::labels::find_label;
 pub(crate) use channels::by_channel;
 pub(crate) use loader::{Loader, require_one_rate};
 pub(crate) use recipe::Defaults;
-pub(crate) use select::find_label;
+pub use selection::voltage_unit;
 pub(crate) use trace::{Trace, order_of};

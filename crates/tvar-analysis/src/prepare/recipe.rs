@@ -4,7 +4,7 @@ use tvar_core::signal;
 
 use super::trace::Trace;
 use crate::defaults::prepare::{HEAVY_OVERSAMPLING, HIGHPASS, LOWEST_EEG_RATE};
-use crate::input::{Detrend, Preprocessing, Robust};
+use crate::input::{Choice, Detrend, Preprocessing, Robust};
 use crate::problems::{PrepareWarning, Result};
 
 /// What an analysis does to signals when no setting says otherwise.
@@ -24,11 +24,14 @@ pub enum Defaults {
 pub(super) struct Recipe<'a> {
     pub given: &'a Preprocessing,
     pub defaults: Defaults,
+    /// Whether faults stay in the signal unless a setting says otherwise.
+    pub keeps_faults: bool,
 }
 
 impl Recipe<'_> {
     fn robust(&self) -> Robust {
-        let as_given = matches!(self.defaults, Defaults::Untouched | Defaults::Textbook);
+        let as_given =
+            self.keeps_faults || matches!(self.defaults, Defaults::Untouched | Defaults::Textbook);
         self.given.robust.unwrap_or(if as_given { Robust::Off } else { Robust::Auto })
     }
 
@@ -115,6 +118,31 @@ impl Recipe<'_> {
         Ok(samples)
     }
 
+    fn highpass(&self, native_fs: f64) -> Option<f64> {
+        let is_eeg = matches!(self.defaults, Defaults::Eeg { .. }) && native_fs >= LOWEST_EEG_RATE;
+        self.given.highpass.or(is_eeg.then_some(HIGHPASS))
+    }
+
+    /// Whether a signal is decimated without being asked, which hides muscle activity.
+    pub fn decimates_unasked(&self, fs: f64) -> bool {
+        self.given.resample == Choice::Automatic && self.new_rate(fs).is_some()
+    }
+
+    /// The lowest and the highest of the filtered samples around each of `len` decimated ones.
+    pub fn envelope(&self, mut samples: Vec<f64>, fs: f64, len: usize) -> Result<[Vec<f64>; 2]> {
+        for &frequency in &self.given.notch {
+            signal::notch(&mut samples, fs, frequency)?;
+        }
+        if let Some(cutoff) = self.highpass(fs) {
+            signal::highpass(&mut samples, fs, cutoff)?;
+        }
+        let step = fs / self.new_rate(fs).unwrap_or(fs);
+        let edge = |k: usize| ((k as f64 * step).ceil() as usize).min(samples.len());
+        let around = |k: usize| samples[edge(k)..edge(k + 1)].iter().copied();
+        Ok([f64::min, f64::max]
+            .map(|pick| (0..len).map(|k| around(k).fold(f64::NAN, pick)).collect()))
+    }
+
     /// Detrends and high-passes a trace that was [reduced](Self::reduce) from `native_fs` hertz.
     pub fn finish(&self, trace: &mut Trace, native_fs: f64, detrend: Detrend) -> Result<()> {
         let constant = constant_level(&trace.samples).is_some();
@@ -125,8 +153,7 @@ impl Recipe<'_> {
             Detrend::Linear => signal::remove_line(&mut trace.samples),
         }
         let is_eeg = matches!(self.defaults, Defaults::Eeg { .. });
-        let by_default = (is_eeg && native_fs >= LOWEST_EEG_RATE).then_some(HIGHPASS);
-        let highpass = self.given.highpass.or(by_default);
+        let highpass = self.highpass(native_fs);
         if let Some(cutoff) = highpass {
             signal::highpass(&mut trace.samples, trace.fs, cutoff)?;
         }

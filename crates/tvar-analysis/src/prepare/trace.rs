@@ -24,6 +24,11 @@ pub struct Trace {
     pub input: Option<Vec<f64>>,
     /// Seconds in which the recording was flat. Their samples are missing.
     pub flat: Vec<Range<f64>>,
+    /// The lowest and the highest value around each sample before it was decimated, if epochs are
+    /// rejected by their amplitude.
+    pub envelope: Option<[Vec<f64>; 2]>,
+    /// Where its electrode lies, if the file says.
+    pub position: Option<[f64; 3]>,
     /// What was chosen, and what was wrong.
     pub notes: Notes,
 }
@@ -39,6 +44,8 @@ impl Trace {
             samples,
             input: None,
             flat: Vec::new(),
+            envelope: None,
+            position: None,
             notes: Notes::default(),
         }
     }
@@ -52,6 +59,14 @@ impl Trace {
     pub fn part(&self, samples: Range<usize>) -> Series<'_> {
         Series::new(&self.samples[samples.clone()], self.fs)
             .with_input(self.input.as_ref().map(|input| &input[samples]))
+    }
+
+    /// The peak-to-peak amplitude of some samples, with what decimation took out of them.
+    pub fn peak_to_peak(&self, samples: Range<usize>) -> f64 {
+        let [lows, highs] =
+            self.envelope.as_ref().map_or([&self.samples; 2], |[lows, highs]| [lows, highs]);
+        let highest = highs[samples.clone()].iter().copied().fold(f64::MIN, f64::max);
+        highest - lows[samples].iter().copied().fold(f64::MAX, f64::min)
     }
 
     /// The time of a sample.

@@ -90,7 +90,11 @@ impl Error {
     /// Whether the signal was constant or too short, which need not stop the rest of a run.
     pub(crate) fn is_lack_of_signal(&self) -> bool {
         use tvar_core::Error::{Constant, TooFewSamples};
-        matches!(self.kind(), ErrorKind::Core(Constant | TooFewSamples { .. }))
+        matches!(
+            self.kind(),
+            ErrorKind::Core(Constant | TooFewSamples { .. })
+                | ErrorKind::Prepare(PrepareError::MostlyFlat { .. })
+        )
     }
 }
 

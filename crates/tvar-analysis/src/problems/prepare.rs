@@ -6,6 +6,24 @@ use crate::text::list;
 #[derive(Debug, Clone, thiserror::Error)]
 #[non_exhaustive]
 pub enum PrepareError {
+    #[error("it has no good channel of the wanted types that is not excluded")]
+    NothingSelected,
+    #[error("an average reference needs two good EEG channels, and it has {0}")]
+    TooFewForAverage(usize),
+    #[error("every channel of the reference is excluded")]
+    ReferenceExcluded,
+    #[error(
+        "{first} is in {first_unit} and {second} in {second_unit}, so they cannot be subtracted"
+    )]
+    OtherUnits { first: String, first_unit: String, second: String, second_unit: String },
+    #[error("`{0}` is no unit of voltage")]
+    UnknownUnit(String),
+    #[error("{run} has no channel {label} at the same rate")]
+    NotInRun { label: String, run: String },
+    #[error(
+        "{percent:.0}% of the signal is flat stretches, which count as missing, and too little is left"
+    )]
+    MostlyFlat { percent: f64 },
     #[error("it holds no signals")]
     NoSignals,
     #[error("it has no signal channel, only {}", list(.labels, 8))]
@@ -30,6 +48,22 @@ pub enum PrepareError {
 #[derive(Debug, Clone, thiserror::Error)]
 #[non_exhaustive]
 pub enum PrepareWarning {
+    #[error("pooled {} runs, end to end: {}", .starts.len(), list(.starts.iter().map(|(name, start)| format!("{name} from {start} s")), 6))]
+    Pooled { starts: Vec<(String, f64)> },
+    #[error("left out {}, marked as bad", list(.labels, 8))]
+    BadLeftOut { labels: Vec<String> },
+    #[error("took {}, though marked as bad", list(.labels, 8))]
+    BadTaken { labels: Vec<String> },
+    #[error("it has no channel `{name}` to leave out")]
+    NothingToExclude { name: String },
+    #[error("converted {} to {unit}", list(.labels, 6))]
+    Converted { labels: Vec<String>, unit: String },
+    #[error("{} cannot be converted, for lack of a unit of voltage", list(.labels, 6))]
+    NotConverted { labels: Vec<String> },
+    #[error("the average reference is the mean of {} EEG channels: {}{}", .labels.len(), list(.labels, 8), without(.left_out))]
+    AverageOf { labels: Vec<String>, left_out: Vec<String> },
+    #[error("left out {seconds:.1} s in spans labelled {}", list(.labels, 4))]
+    SpansSkipped { seconds: f64, labels: Vec<String> },
     #[error("flat stretches, as from a lost electrode or a railed amplifier; {}", fate(*.removed))]
     Flat { seconds: f64, removed: bool },
     #[error("huge isolated spikes, as from a transmission fault; {}", fate(*.removed))]
@@ -54,8 +88,13 @@ impl PrepareWarning {
             Self::Clipped { percent } => Some(format!("{percent:.1}%")),
             Self::Missing { count } => Some(count.to_string()),
             Self::Oversampled { factor } => Some(format!("{factor:.0} times")),
+            _ => None,
         }
     }
+}
+
+fn without(labels: &[String]) -> String {
+    if labels.is_empty() { String::new() } else { format!("; not of {}", list(labels, 8)) }
 }
 
 fn fate(removed: bool) -> &'static str {

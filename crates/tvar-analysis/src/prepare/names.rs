@@ -2,6 +2,7 @@
 
 use tvar_io::{Recording, Role};
 
+use crate::labels::{bare, find_label, rejoin, unpadded};
 use crate::problems::{Error, PrepareError, Result};
 
 /// A channel, or the difference of two.
@@ -15,42 +16,11 @@ pub struct Derivation {
     pub minus: Option<usize>,
 }
 
-const TYPES: [&str; 9] = ["eeg", "eog", "ecg", "ekg", "emg", "meg", "seeg", "ecog", "pol"];
-
-fn unpadded(label: &str) -> &str {
-    Some(label.trim_end_matches(['.', ' ']).trim_start())
-        .filter(|rest| !rest.is_empty())
-        .unwrap_or(label)
-}
-
-/// A label without case, padding, a type before it or a reference after it.
-fn bare(label: &str) -> String {
-    let label = unpadded(label).to_lowercase();
-    let typed =
-        label.split_once([' ', '_', '.', ':', '-']).filter(|(kind, _)| TYPES.contains(kind));
-    let rest = typed.map_or(label.as_str(), |(_, rest)| rest.trim());
-    ["-ref", "-le", "-avg", "-ar"]
-        .iter()
-        .find_map(|suffix| rest.strip_suffix(suffix))
-        .unwrap_or(rest)
-        .to_owned()
-}
-
-/// The labels that `name` matches, at the strictest level at which any does.
-pub fn find_label<'a>(labels: impl Iterator<Item = &'a str> + Clone, name: &str) -> Vec<usize> {
-    let levels: [&dyn Fn(&str) -> String; 4] =
-        [&|text| text.to_owned(), &|text| unpadded(text).to_lowercase(), &bare, &|text| {
-            bare(text).replace(' ', "")
-        }];
-    let matches = |form: &&dyn Fn(&str) -> String| -> Vec<usize> {
-        labels
-            .clone()
-            .enumerate()
-            .filter(|(_, label)| form(label) == form(name.trim()))
-            .map(|(k, _)| k)
-            .collect()
-    };
-    levels.iter().map(matches).find(|found| !found.is_empty()).unwrap_or_default()
+impl Derivation {
+    /// Its channel, and the one that is subtracted.
+    pub fn channels(&self) -> impl Iterator<Item = usize> + use<> {
+        [self.channel].into_iter().chain(self.minus)
+    }
 }
 
 /// A recording's channels under the names that tables use.
@@ -76,26 +46,42 @@ impl<'a> Names<'a> {
         Self { recording, labels: plain.iter().enumerate().map(label).collect() }
     }
 
-    fn single(&self, channel: usize) -> Derivation {
+    /// A channel on its own.
+    pub fn single(&self, channel: usize) -> Derivation {
         Derivation { label: self.labels[channel].clone(), channel, minus: None }
     }
 
-    /// Every signal channel.
-    pub fn signals(&self) -> Vec<Derivation> {
-        (0..self.labels.len())
-            .filter(|&k| self.recording.channels[k].role == Role::Signal)
-            .map(|k| self.single(k))
-            .collect()
+    /// The channels or bipolar pairs of a list of names, each once.
+    pub fn derivations(&self, names: &[String]) -> Result<Vec<Derivation>> {
+        let mut derivations = Vec::new();
+        for name in self.rejoin(names) {
+            let derivation = self.derivation(&name)?;
+            derivations.extend((!derivations.contains(&derivation)).then_some(derivation));
+        }
+        Ok(derivations)
+    }
+
+    /// A list of names, with the labels that have a comma in one piece again.
+    pub fn rejoin(&self, names: &[String]) -> Vec<String> {
+        rejoin(names, |text| self.labels.iter().any(|label| label == text))
+    }
+
+    /// Every channel that answers to a name. Where both signals and others do, such as an
+    /// electrode's contact quality, only the signals count.
+    pub fn all_called(&self, name: &str) -> Vec<usize> {
+        let channels = &self.recording.channels;
+        let mut found = find_label(self.labels.iter().map(String::as_str), name);
+        if found.is_empty() {
+            found = find_label(channels.iter().map(|channel| channel.label.as_str()), name);
+        }
+        if found.iter().any(|&k| channels[k].role == Role::Signal) {
+            found.retain(|&k| channels[k].role == Role::Signal);
+        }
+        found
     }
 
     fn find(&self, name: &str) -> Result<Option<usize>> {
-        let mut found = find_label(self.labels.iter().map(String::as_str), name);
-        if found.is_empty() {
-            found = find_label(
-                self.recording.channels.iter().map(|channel| channel.label.as_str()),
-                name,
-            );
-        }
+        let found = self.all_called(name);
         if found.len() > 1 {
             let candidates = found.iter().map(|&k| self.labels[k].clone()).collect();
             let cause = PrepareError::AmbiguousChannel { name: name.into(), candidates };
@@ -132,27 +118,5 @@ impl<'a> Names<'a> {
             &self.recording.name,
             PrepareError::UnknownChannel { name: name.into(), nearest },
         ))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn names_match_whatever_their_dress() {
-        let labels =
-            ["O1..", "EEG O2-Ref", "EEG Fpz-Cz", "EEG", "C3", "EEG C3", "EOG E1", "EEG E1"];
-        for (name, expected) in [
-            ("o1", &[0][..]),
-            ("O2", &[1]),
-            ("fpz-cz", &[2]),
-            ("eeg", &[3]),
-            ("C3", &[4]),
-            ("E1", &[6, 7]),
-            ("Fpz", &[]),
-        ] {
-            assert_eq!(find_label(labels.into_iter(), name), expected, "{name}");
-        }
     }
 }
