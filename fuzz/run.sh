@@ -10,7 +10,7 @@ RUSTFLAGS="-Cpasses=sancov-module $coverage-level=4 $coverage-inline-8bit-counte
 
 mkdir -p out/fuzz
 cd out/fuzz
-mkdir -p edf annotations text brainvision mat5 mat73 sidecars
+mkdir -p edf annotations text tables brainvision mat5 mat73 sidecars
 TMPDIR=$(mktemp -d)
 export TMPDIR
 trap 'rm -r "$TMPDIR"' EXIT
@@ -27,6 +27,7 @@ head -c 1600 "$root/fixtures/cases/tal_without_nul.edf" > annotations/glued.edf
 for name in emotivpro.csv openbci_lost.txt opensignals.txt events_mne.csv bids_value.tsv; do
     head -c 2000 "$root/fixtures/cases/$name" > "text/$name"
 done
+"$tvar" smooth edf/plain.edf --order 1 -o tables/plain.parquet
 cp -f "$root/fixtures/labs/v5.set" "$root/fixtures/labs/v7.set" mat5
 cp -f "$root/fixtures/labs/v73.set" mat73
 
@@ -54,6 +55,7 @@ fuzz() {
 fuzz read edf 2048
 fuzz read annotations 2048
 fuzz read text 2048
+fuzz read tables 4096
 fuzz brainvision brainvision 2048
 fuzz eeglab mat5 4096
 fuzz eeglab mat73 32768

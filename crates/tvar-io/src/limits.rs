@@ -18,3 +18,8 @@ pub const MAX_EXPANSION: u64 = 200;
 pub const MAX_DOCUMENT: u64 = 256 << 20;
 /// Annotations or markers in one recording.
 pub const MAX_ANNOTATIONS: usize = 5_000_000;
+
+/// Bytes that a compressed input of `len` bytes may expand to.
+pub(crate) fn expansion_limit(len: u64) -> u64 {
+    len.saturating_mul(MAX_EXPANSION).clamp(256 << 20, MAX_DECOMPRESSED)
+}

@@ -31,5 +31,5 @@ impl Scratch {
 
 fn no_room(name: &str, error: &io::Error) -> Error {
     let cause = format!("cannot unpack it into {}: {error}", std::env::temp_dir().display());
-    Error::new(name, cause, "point TMPDIR at a folder with room")
+    Error::new(name, cause, "point TMPDIR at a folder that exists and has room")
 }

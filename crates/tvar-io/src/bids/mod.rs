@@ -4,6 +4,7 @@
 //! BIDS recording, so the entries need only be opened.
 
 mod dataset;
+mod events;
 mod name;
 mod sidecars;
 mod tables;

@@ -5,11 +5,12 @@ use std::path::Path;
 use serde_json::Value;
 
 use super::name::{Name, Sidecars};
-use super::tables;
+use super::{events, tables};
 use crate::encoding::read_text;
 use crate::error::{Error, Result};
 use crate::limits::RATES;
 use crate::options::ReadOptions;
+use crate::problem::Warning;
 use crate::recording::Recording;
 use crate::source::display_name;
 
@@ -59,7 +60,9 @@ pub(crate) fn apply(recording: &mut Recording, path: &Path, options: &ReadOption
             tables::apply_electrodes(recording, path, &coordinate_system(&sidecars, electrodes)?)
         });
     }
-    let _ = options;
+    if let Some((_, path)) = sidecars.table("events") {
+        attempt(recording, path, |recording| events::apply(recording, path, options));
+    }
 }
 
 /// Uses a sidecar, and records that it was used or why not.
@@ -73,7 +76,7 @@ fn attempt<T>(
         Ok(_) => recording.companions.push(path.into()),
         Err(error) => {
             let message = format!("going on without a sidecar, because of {error}");
-            recording.warn(crate::problem::Warning::new(error.kind, message));
+            recording.warn(Warning::new(error.kind, message));
         }
     }
     outcome.ok()

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use crate::error::{Error, Result};
-use crate::limits::{MAX_DECOMPRESSED, MAX_EXPANSION};
+use crate::limits::expansion_limit;
 use crate::matrix::Encoding;
 use crate::source::Source;
 
@@ -85,7 +85,7 @@ pub(super) fn too_many(file: &str, name: &str, most: usize) -> Error {
 
 /// Refuses to unpack `bytes` from a file of `file_len`, by the rule for gzipped input.
 pub(super) fn check_expansion(file: &str, file_len: u64, bytes: u64) -> Result<()> {
-    let limit = file_len.saturating_mul(MAX_EXPANSION).clamp(256 << 20, MAX_DECOMPRESSED);
+    let limit = expansion_limit(file_len);
     if bytes <= limit {
         return Ok(());
     }

@@ -1,4 +1,4 @@
-use tvar_io::{ChannelType, bids};
+use tvar_io::{ChannelType, ReadOptions, Recording, bids};
 
 use crate::eeglab::with;
 use crate::folder::*;
@@ -50,6 +50,28 @@ fn the_nearest_table_wins_and_json_is_merged() {
     for words in ["does not list O2", "type EEG to ECG", "unit of Fp1"] {
         assert_warns(&recording, words);
     }
+}
+
+#[test]
+fn listed_events_replace_the_recordings_own_but_for_bad_spans() {
+    let (folder, header) = dataset();
+    let table = format!("{STEM}_events.tsv");
+    let columns = "onset\tduration\ttrial_type\tvalue\thand\n";
+    assert_eq!(events(&folder.put(&table, columns).open(&header))[0], (0.02, "Stimulus/S  1"));
+
+    folder.put(&table, format!("{columns}0.02\t0\tgo\t5\tleft\n0.1\t300\tboundary\tn/a\tn/a\n"));
+    let recording = folder.open(&header);
+    assert_eq!(
+        events(&recording),
+        [(0.02, "go"), (0.08, "Bad Interval/Userdefined"), (0.1, "boundary")]
+    );
+    assert_eq!(recording.events[0].codes, ["5"]);
+    assert_eq!(recording.events[2].duration, None);
+
+    let mut options = ReadOptions::default();
+    options.event_column = Some("hand".into());
+    let recording = Recording::open(&folder.path(&header), &options).unwrap();
+    assert_eq!(events(&recording)[0], (0.02, "left"));
 }
 
 #[test]

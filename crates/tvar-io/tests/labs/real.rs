@@ -139,6 +139,11 @@ fn a_bids_data_set_gives_types_bad_channels_events_and_the_mains() {
         .map(|channel| &channel.label)
         .collect();
     assert_eq!(bad, ["PO10"]);
+    assert_eq!(
+        crate::folder::events(&recording),
+        [(0.0, "start_experiment"), (0.2, "show_stimulus")]
+    );
+    assert_eq!(recording.events[1].codes, ["2"]);
     assert_eq!(recording.mains_frequency, Some(60.0));
     crate::folder::assert_at(recording.channels[0].position, [-0.0374, 0.111, 0.0499]);
 }
