@@ -155,7 +155,7 @@ fn draw_swatch(canvas: &mut Canvas, entry: &Entry, centre: [f64; 2]) {
         Swatch::Mark => canvas.marks(&[centre], 4.0),
         Swatch::Level => canvas.stroke(&line, GREY, HAIRLINE, LEVEL_DASHES),
         Swatch::Baseline => canvas.fill(&patch.path(), "black", BASELINE_OPACITY),
-        Swatch::BaselineBar => canvas.fill(&bar, GREY, 1.0),
+        Swatch::BaselineBar => canvas.fill(&bar, marks::BASELINE_BAR, 1.0),
         Swatch::Event => canvas.fill(&events::marker([centre[0] + 3.0, centre[1] + 1.8]), own, 1.0),
         Swatch::Missing => canvas.hatch(patch),
         Swatch::Nothing => {}

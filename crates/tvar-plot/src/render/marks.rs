@@ -14,10 +14,13 @@ use crate::layers::{INK, Layer, Panel};
 pub const RIBBON_OPACITY: f64 = 0.25;
 pub const SPAN_OPACITY: f64 = 0.16;
 pub const BASELINE_OPACITY: f64 = 0.09;
+pub const BASELINE_BAR: &str = "#999";
 pub const LEVEL_DASHES: &str = r#"stroke-dasharray="3 1.5""#;
 /// The thickness of a bar, and the distance from one line of bars to the next.
 pub const BAR: f64 = 2.2;
 const BAR_PITCH: f64 = 3.2;
+/// A curve that rises and falls by this many widths of its frame is drawn thinner, to stay a line.
+const DENSE: f64 = 6.0;
 /// A ribbon of more points is thinned.
 const MOST_RIBBON_POINTS: usize = 2000;
 
@@ -68,6 +71,13 @@ pub fn draw(canvas: &mut Canvas, plot: &Plot, frame: Frame, x: Axis) -> Result<(
     events::draw_lines(canvas, &plot.panel, frame, &x, on_dark);
     plot.panel.bare_layers().for_each(|layer| area.foreground(canvas, layer));
     canvas.end_clip();
+    // A shade would change a map's colours, so its baseline is a bar below its foot.
+    for layer in plot.panel.bare_layers().filter(|_| plot.colours.is_some()) {
+        if let Layer::Baseline(span) = layer {
+            let bar = area.boxes(std::slice::from_ref(span), frame.bottom, frame.bottom + BAR);
+            canvas.fill(&bar, BASELINE_BAR, 1.0);
+        }
+    }
     Ok(())
 }
 
@@ -84,11 +94,15 @@ impl Area<'_> {
     /// Stretches of the x axis as boxes, each wide enough to be seen.
     fn boxes(&self, spans: &[Range<f64>], top: f64, bottom: f64) -> String {
         let outline = |span: &Range<f64>| {
-            let left = self.x.place(span.start).max(self.frame.left - 1.0);
-            let right = self.x.place(span.end).min(self.frame.right + 1.0).max(left + 0.3);
+            let left = self.x.place(span.start).max(self.frame.left);
+            let right = self.x.place(span.end).min(self.frame.right).max(left + 0.3);
             Frame { left, top, right, bottom }.path()
         };
-        spans.iter().filter(|span| span.start <= span.end).map(outline).collect()
+        let is_visible = |span: &&Range<f64>| {
+            self.x.place(span.end) >= self.frame.left
+                && self.x.place(span.start) <= self.frame.right
+        };
+        spans.iter().filter(is_visible).map(outline).collect()
     }
 
     fn maps(&self, canvas: &mut Canvas) -> Result<()> {
@@ -110,13 +124,7 @@ impl Area<'_> {
     fn background(&self, canvas: &mut Canvas, layer: &Layer) {
         let Frame { left, top, right, bottom } = self.frame;
         match layer {
-            Layer::Baseline(span) if self.plot.colours.is_some() => {
-                // A shade would change the colours, so a map has a bar along its foot.
-                let span = std::slice::from_ref(span);
-                canvas.fill(&self.boxes(span, bottom - BAR - 1.0, bottom), "white", 1.0);
-                canvas.fill(&self.boxes(span, bottom - BAR - 0.5, bottom), GREY, 1.0);
-            }
-            Layer::Baseline(span) => {
+            Layer::Baseline(span) if self.plot.colours.is_none() => {
                 let shade = self.boxes(std::slice::from_ref(span), top, bottom);
                 canvas.fill(&shade, "black", BASELINE_OPACITY);
             }
@@ -139,7 +147,10 @@ impl Area<'_> {
     fn foreground(&self, canvas: &mut Canvas, layer: &Layer) {
         match layer {
             Layer::Line { points, colour: index, .. } => {
-                let is_dense = points.len() as f64 > 2.0 * self.frame.width();
+                let steps =
+                    points.windows(2).map(|two| self.y.place(two[1][1]) - self.y.place(two[0][1]));
+                let travel: f64 = steps.filter(|step| step.is_finite()).map(f64::abs).sum();
+                let is_dense = travel > DENSE * self.frame.width();
                 let width = match (*index == INK, is_dense) {
                     _ if self.plot.panel.follows_others => 0.6,
                     (true, true) => 0.25,

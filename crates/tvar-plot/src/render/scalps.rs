@@ -12,6 +12,8 @@ use crate::scalp::Scalp;
 /// The side of a map's square when nothing constrains it, and the least.
 const NATURAL_SIDE: f64 = 92.0;
 const LEAST_SIDE: f64 = 44.0;
+/// Maps shrink to this side if that puts all groups on one line.
+const SMALL_SIDE: f64 = 66.0;
 /// Between maps, and between groups.
 const GAP: f64 = 4.0;
 const GUTTER: f64 = 9.0;
@@ -55,7 +57,10 @@ pub fn natural_width(groups: &[Group], room: f64) -> f64 {
     }
     let maps = most_maps(groups) as f64 * (NATURAL_SIDE + GAP);
     let block = maps + bar_width(groups, NATURAL_SIDE) + GUTTER;
-    (per_line(groups.len(), (room + GUTTER) / block) as f64 * block).min(room)
+    let shrunk = block - most_maps(groups) as f64 * (NATURAL_SIDE - SMALL_SIDE);
+    let fitting =
+        (room + GUTTER) / if groups.len() as f64 * shrunk <= room { shrunk } else { block };
+    (per_line(groups.len(), fitting) as f64 * block).min(room)
 }
 
 fn title(map: &Scalp, side: f64) -> Vec<String> {
@@ -76,7 +81,10 @@ pub fn arrange(groups: &[Group], area: Frame, stretch: f64) -> Option<(Vec<Vec<F
     let labels = groups.iter().map(|group| font::two_line_width(&group.scale.label, TEXT));
     let least = labels.fold(LEAST_SIDE, f64::max).min(1.5 * LEAST_SIDE);
     let on_one_line = (area.width() - bar_width(groups, least)) / most as f64 - GAP;
-    let side = (stretch * NATURAL_SIDE).min(on_one_line).max(least);
+    let per_group = (area.width() + GUTTER) / groups.len() as f64 - GUTTER;
+    let all_on_one_line = (per_group - bar_width(groups, SMALL_SIDE) + GAP) / most as f64 - GAP;
+    let widest = if all_on_one_line >= SMALL_SIDE { all_on_one_line } else { on_one_line };
+    let side = (stretch * NATURAL_SIDE).min(widest - 0.01).max(least);
     let bar = bar_width(groups, side);
     let fitting = (area.width() - bar + GAP) / (side + GAP);
     if fitting < 1.0 {

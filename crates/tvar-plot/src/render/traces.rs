@@ -56,9 +56,10 @@ fn spacing(row: &Row, rows: &[Row]) -> f64 {
     spreads.sort_by(f64::total_cmp);
     let usual = quantile(&spreads, 0.5);
     let shares = row.spread == 0.0 || (1.0 / UNLIKE..UNLIKE).contains(&(row.spread / usual));
-    match if shares { usual } else { row.spread } {
+    spreads.retain(|&spread| spread < UNLIKE * usual);
+    match if shares { quantile(&spreads, 0.8) } else { row.spread } {
         0.0 => 1.0,
-        spread => 1.1 * spread,
+        spread => spread,
     }
 }
 

@@ -60,7 +60,7 @@ struct View<'a> {
 impl View<'_> {
     /// The label of the events that it is the average of, if each label has its own.
     fn condition(&self) -> Option<&str> {
-        None //CONDITION
+        self.result.key.label.as_deref().filter(|_| self.result.averaged.is_some())
     }
 
     /// The condition with its number of epochs.
@@ -84,9 +84,8 @@ impl View<'_> {
     fn stack(&self, colour: Option<usize>) -> Stack {
         let key = &self.result.key;
         let title = match (self.result.averaged, &key.file) {
-            (Some(_), Some(file)) if colour.is_some() => format!("{file}, {}", key.channel),
-            (Some(_), None) if colour.is_some() => key.channel.clone(),
-            (Some(epochs), _) => format!("{key}: mean of {epochs} epochs"),
+            (Some(_), Some(file)) => format!("{file}, {}", key.channel),
+            (Some(_), None) => key.channel.clone(),
             (None, _) => key.to_string(),
         };
         let mut panels = match colour {
@@ -94,6 +93,9 @@ impl View<'_> {
             Some(colour) => self.condition_curves(colour),
             None => self.band_curves(),
         };
+        if let (Some(epochs), None) = (self.result.averaged, colour) {
+            panels[0].heading = format!("mean of {epochs} epochs");
+        }
         for panel in &mut panels {
             panel.layers.extend(self.baseline.clone().map(Layer::Baseline));
         }
@@ -146,7 +148,7 @@ impl View<'_> {
     fn condition_curves(&self, colour: usize) -> Vec<Panel> {
         let name = self.counted().unwrap_or_default();
         let panel = |(response, band): (&Response, &String)| {
-            let layers = self.layers(&response.power, colour, &name, |x| self.shown(response, x)); //INTERVAL
+            let layers = self.layers(&response.power, colour, &name, |x| self.shown(response, x));
             self.power_panel(220.0, layers).headed(band)
         };
         self.result.responses.iter().zip(&self.channel.band_names).map(panel).collect()
@@ -175,7 +177,7 @@ impl View<'_> {
         let first = time.iter().position(|&own| own >= 0.0).unwrap_or(0);
         let hundredths = |row: usize| (100.0 * time[row]).round() / 100.0 + 0.0;
         let span = format!("{} to {} s", hundredths(first), hundredths(time.len() - 1));
-        let title = self.condition().map_or(span.clone(), |label| format!("{label}, {span}"));
+        let condition = self.condition().map_or(String::new(), |label| format!("{label}: "));
         let frequencies = &self.channel.frequencies;
         let (bands, width) = match &self.channel.band_names[..] {
             [] => {
@@ -185,13 +187,14 @@ impl View<'_> {
         };
         let reading = |(band, rows): (String, Range<usize>)| {
             let responses = &responses[rows];
+            let title = format!("{condition}{band}, {}", span.replace(' ', "\u{a0}"));
             let mean =
                 |own: &Response| panels::known_mean(own.power.values[first..].iter().copied());
             let power: f64 = responses.iter().map(mean).sum();
             let level: Option<f64> = responses.iter().map(|own| own.baseline).sum();
             match self.change().zip(level) {
                 Some(((label, palette), level)) => Reading {
-                    title: title.clone(),
+                    title,
                     label: format!("{band} {label}"),
                     palette,
                     value: unit.of(power / level),

@@ -61,7 +61,12 @@ pub(super) fn mapped_bands(frequencies: &[f64]) -> Vec<(String, std::ops::Range<
 }
 
 pub(super) fn site(channel: &ChannelSpectra, readings: Vec<Reading>) -> Site {
-    Site { name: channel.pieces[0].key.channel.clone(), position: None, readings }
+    let Piece { key, signal, .. } = &channel.pieces[0];
+    Site {
+        name: key.channel.clone(),
+        position: signal.as_ref().and_then(|signal| signal.position),
+        readings,
+    }
 }
 
 /// Sums that leave out what is missing.
@@ -170,7 +175,8 @@ impl Channels {
         powers: &Means,
     ) {
         let Some(stack) = stack else { return };
-        let reading = |(k, band): (usize, &String)| power_reading(channel, band, "", powers.get(k));
+        let reading =
+            |(k, band): (usize, &String)| power_reading(channel, band, band, powers.get(k));
         self.add(stack, site(channel, bands.enumerate().map(reading).collect()));
     }
 }
