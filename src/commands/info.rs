@@ -20,10 +20,13 @@ const LISTED: usize = 20;
 /// Lists the channels with their types, the events, the gaps, and the other files that were read.
 /// As JSON, several inputs give an array.
 #[derive(Debug, clap::Args)]
-#[command(mut_arg("channels", |arg| arg.hide(true)), mut_arg("start", |arg| arg.hide(true)), mut_arg("end", |arg| arg.hide(true)), after_help = "\
+#[command(
+    mut_args(hide_if_unused),
+    after_help = "\
 Examples:
   tvar info demo.edf
-  tvar info demo.edf --format json")]
+  tvar info demo.edf --format json"
+)]
 pub struct Args {
     #[command(flatten)]
     input: InputArgs,
@@ -35,11 +38,17 @@ pub struct Args {
     format: Option<String>,
 }
 
+/// Hides the input flags that `info` has no use for.
+fn hide_if_unused(arg: clap::Arg) -> clap::Arg {
+    let unused = ["channels", "start", "end", "pool", "event_step"];
+    if unused.contains(&arg.get_id().as_str()) { arg.hide(true) } else { arg }
+}
+
 pub fn run(args: &Args) -> Result<()> {
     let input = &args.input;
     usage(
-        input.channels.is_empty() && input.start.or(input.end).is_none(),
-        "`info` describes whole recordings; leave out -c, --start and --end",
+        input.channels.is_empty() && input.start.or(input.end).is_none() && !input.pool,
+        "`info` describes whole recordings; leave out -c, --start, --end and --pool",
     )?;
     let (paths, chosen) = gather_inputs(input)?;
     check_distinct(
@@ -53,9 +62,14 @@ pub fn run(args: &Args) -> Result<()> {
     let mut failures = 0;
     for path in chosen.iter().map(|&k| &paths[k]) {
         match open(path, input) {
-            Ok((recording, markers)) if as_json => documents.push(document(&recording, &markers)),
             Ok((recording, markers)) => {
-                destination.write(|out| describe(out, &recording, &markers))?
+                let companions = recording.companions.iter().map(PathBuf::as_path);
+                check_distinct(companions, args.output.as_deref().into_iter())?;
+                if as_json {
+                    documents.push(document(&recording, &markers));
+                } else {
+                    destination.write(|out| describe(out, &recording, &markers))?;
+                }
             }
             Err(error) if paths.len() == 1 => return Err(error),
             Err(error) => {

@@ -77,6 +77,7 @@ fn info_shows_the_model() {
     let recording = ["format", "gaps", "breaks", "mains_frequency"].map(|key| &info[key]);
     assert_eq!(json!(recording), json!(["BrainVision", [], [10.0], 60.0]));
     assert_eq!(info["annotations"][0]["codes"], json!(["S  1", "S 1", "S1", "1"]));
+    shell.says("tvar info sub-1_eeg.vhdr -o sub-1_eeg.json", 2, &["would be overwritten"]);
     let text = shell.ok("tvar info sub-1_eeg.vhdr");
     for words in [
         "start: 2020-01-31T22:00:30",
