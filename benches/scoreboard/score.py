@@ -76,11 +76,14 @@ def main() -> int:
         measures = select(args.names)
     except LookupError as error:
         parser.error(str(error))
+    binary = args.tvar.resolve()
+    if not binary.is_file():
+        parser.error(f"{args.tvar} does not exist; build it, or give --tvar")
     verdicts = []
     for name, measure in measures.items():
         print(name)
         # Each measure starts from the seed, so its figures do not depend on which others run.
-        context = Context(args.tvar, recordings, np.random.default_rng(args.seed), args.flags)
+        context = Context(binary, recordings, np.random.default_rng(args.seed), args.flags)
         for figure in figures(measure, context):
             print(describe(figure), flush=True)
             verdicts.append(figure.is_met())

@@ -12,6 +12,9 @@ pub fn error(error: &GrangerError) -> String {
             "; choose other channels with -c"
         }
         GrangerError::TooManyLags { .. } => "; lower --max-lag, or give --resample",
+        GrangerError::FamilyTooLarge { .. } => {
+            "; lengthen --step, or give --summary pairs or --fdr-over pair"
+        }
         _ => "",
     };
     remedy.into()
@@ -20,6 +23,17 @@ pub fn error(error: &GrangerError) -> String {
 pub fn warning(warning: &GrangerWarning) -> String {
     let remedy = match warning {
         GrangerWarning::FewSamplesPerParameter(_) => "; lengthen --memory, or lower --order",
+        GrangerWarning::RemovedMains { .. } => " (--mains none keeps it)",
+        GrangerWarning::RemovedDrift { .. } => " (--highpass none keeps it)",
+        GrangerWarning::RemovedEvoked { .. } => " (--evoked keep keeps it)",
+        GrangerWarning::KeptEvoked { .. } => {
+            "; shorten --window, or accept that with --evoked keep"
+        }
+        GrangerWarning::OrderLowered { .. } => {
+            "; lower the rate with --resample, or choose fewer channels with -c"
+        }
+        GrangerWarning::PassedReversal { .. } => " (p_reversed in --summary pairs)",
+        GrangerWarning::TooShortToReverse => "; lower --order, or use a longer signal",
         _ => "",
     };
     remedy.into()

@@ -75,6 +75,7 @@ fn the_spectral_mean_is_the_causality_in_time() {
         ("--measure coherence --bands alpha", "band,coherence"),
         ("--measure xcorr", "lag,xcorr"),
         ("--method rls --time-reversed --surrogates 9", "gc,p_value,gc_reversed"),
+        ("--measure dtf --bands alpha --surrogates 9", "band,dtf,p_value"),
     ] {
         assert_eq!(
             shell

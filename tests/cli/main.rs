@@ -12,6 +12,7 @@ mod figures;
 mod fit;
 mod formats;
 mod granger;
+mod granger_networks;
 mod granger_nulls;
 mod helper;
 mod info;

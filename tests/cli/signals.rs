@@ -8,14 +8,14 @@ fn rms(values: &[f64]) -> f64 {
 
 #[test]
 fn a_tone_just_above_the_new_nyquist_frequency_is_not_exported() {
-    let table = Shell::new().table("tvar export $FIXTURES/cases/alias.edf --resample 512");
+    let table = Shell::new().table("tvar export $CASES/alias.edf --resample 512");
     // The tone's own RMS is 7.07.
     assert!(rms(&table.numbers("A")) < 0.005);
 }
 
 #[test]
 fn hum_does_not_change_the_alpha_power_at_the_edges() {
-    let table = Shell::new().table("tvar spectrum $FIXTURES/cases/hum_edge.edf --bands alpha");
+    let table = Shell::new().table("tvar spectrum $CASES/hum_edge.edf --bands alpha");
     let [clean, hum] = ["Clean", "Hum"].map(|name| table.only("channel", name).numbers("power"));
     assert_close(&ratios(&hum, &clean), &vec![1.0; clean.len()], 0.03);
 }

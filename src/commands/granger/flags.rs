@@ -1,52 +1,26 @@
 //! The flags of `tvar granger`, and the settings that they stand for.
 
-use clap::ValueEnum;
 use serde::Serialize;
 use tvar_analysis::granger::{self, Settings};
 
-use crate::args::values::{self, NamedBand};
+use super::words::{Evoked, Family, Measure, Method, Summary};
+use crate::args::values::{self, NamedBand, OrWord, or_word};
 use crate::args::{
     GridArgs, MemoryArgs, OrderArg, OutputArgs, RecordingArgs, StepArg, given, only, typed,
 };
 use crate::error::{Result, usage};
 
-/// How the models are estimated.
-#[derive(Debug, Clone, Copy, PartialEq, ValueEnum, Serialize)]
-#[serde(rename_all = "lowercase")]
-enum Method {
-    /// Kernel-weighted local least squares, with an F test at each time point
-    Local,
-    /// RLS with recursive error variances, as published; it has no test
-    Rls,
-    /// The classical test over the whole signal
-    Static,
-}
-
-/// What is written.
-#[derive(Debug, Clone, Copy, PartialEq, ValueEnum, Serialize)]
-#[serde(rename_all = "lowercase")]
-enum Measure {
-    /// Granger causality
-    Gc,
-    /// Squared partial directed coherence
-    Pdc,
-    /// Squared directed transfer function
-    Dtf,
-    /// Magnitude-squared coherence
-    Coherence,
-    /// Lagged cross-correlation
-    Xcorr,
-}
-
 /// Directed influence between channels over time
 ///
-/// Models the samples as given, less their mean, and writes source,target,time,gc,p_value for every
-/// ordered pair of the channels. With --event, the trials are pooled.
+/// Writes source,target,time,gc,p_value for every ordered pair of the channels. With --event, the
+/// trials are pooled. Mains hum, slow drift and the evoked mean would couple unrelated channels, so
+/// they are removed; --mains none --highpass none --evoked keep gives the samples as they are.
 #[derive(Debug, clap::Args, Serialize)]
 #[command(after_help = "\
 Examples:
   tvar simulate --scenario granger-switch -o pair.csv
   tvar granger pair.csv --fdr 0.05 --plot granger.png -o granger.csv
+  tvar granger pair.csv --summary pairs --time-reversed
   tvar granger pair.csv --source x --target y --degree 2 --method static
   tvar granger pair.csv --spectral --bands low=1-10,high=10-50 -o bands.csv")]
 pub struct Args {
@@ -62,16 +36,29 @@ pub struct Args {
     /// Condition on the past of all other selected channels
     #[arg(long)]
     conditional: bool,
+    /// Write a result over all time instead of one for each time point
+    #[arg(long)]
+    summary: Option<Summary>,
+    /// The mains frequency, whose lines and aliases are removed where found [default: 50 or 60]
+    #[arg(long, value_name = "HZ|none", value_parser = or_word("none", values::positive), help_heading = "Preprocessing")]
+    mains: Option<OrWord<f64>>,
+    /// Whether the mean over trials is subtracted from each [default: remove]
+    #[arg(long, requires = "event", help_heading = "Events")]
+    evoked: Option<Evoked>,
     /// Highest degree of products of lagged values; 1 is a linear model
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = values::count::<1, 5>, help_heading = "Model")]
     degree: usize,
-    /// Control each pair's false discovery rate at Q: adds q_value and significant
+    /// Control the false discovery rate at Q: adds q_value and significant
     #[arg(long, value_name = "Q", num_args = 0..=1, default_missing_value = "0.05", value_parser = values::fraction, help_heading = "Significance")]
     fdr: Option<f64>,
+    /// The tests that --fdr counts together [default: pair; all with --method static or --summary]
+    #[arg(long, value_name = "FAMILY", requires = "fdr", help_heading = "Significance")]
+    fdr_over: Option<Family>,
     /// Take p-values from N time-shifted copies of the source instead of the F test
     #[arg(long, value_name = "N", value_parser = values::count::<2, 100_000>, help_heading = "Significance")]
     surrogates: Option<usize>,
-    /// Add gc_reversed, the same measure with time running backward
+    /// Add gc_reversed, the same measure with time running backward, and test each pair against
+    /// volume conduction
     #[arg(long, help_heading = "Significance")]
     time_reversed: bool,
     /// Decompose over frequency: adds freq
@@ -124,16 +111,23 @@ impl Args {
         settings.model.conditional = self.conditional;
         settings.sources.clone_from(&self.source);
         settings.targets.clone_from(&self.target);
+        settings.mains = values::choice(self.mains);
+        settings.keeps_evoked = self.evoked == Some(Evoked::Keep);
+        settings.summary = self.summary.map(|summary| match summary {
+            Summary::Pairs => granger::Summary::Pairs,
+            Summary::Channels => granger::Summary::Channels,
+        });
         settings.fdr = self.fdr;
+        settings.fdr_over = self.fdr_over.map(|family| match family {
+            Family::Pair => granger::Family::Pair,
+            Family::All => granger::Family::All,
+        });
         settings.surrogates = self.surrogates;
         settings.seed = seed;
         settings.time_reversed = self.time_reversed;
         settings.bands.clone_from(&self.bands);
         settings.step = self.step.step;
-        usage(
-            settings.measure.has_test() || self.fdr.is_none() && self.surrogates.is_none(),
-            "coherence has no test for --fdr or --surrogates to act on",
-        )?;
+        self.check_tests(settings.measure.has_test())?;
         Ok(settings)
     }
 
@@ -161,6 +155,27 @@ impl Args {
         self.spectral || self.measure != Measure::Gc || !self.bands.is_empty()
     }
 
+    fn check_tests(&self, is_directed: bool) -> Result<()> {
+        let acts_on_tests = self.fdr.is_some() || self.surrogates.is_some();
+        usage(
+            is_directed || !acts_on_tests,
+            "coherence has no test for --fdr or --surrogates to act on",
+        )?;
+        if self.summary == Some(Summary::Channels) {
+            usage(is_directed, "--summary channels needs a directed --measure: gc, pdc or dtf")?;
+            usage(
+                !acts_on_tests,
+                "--summary channels has no test for --fdr or --surrogates to act on; use --summary pairs",
+            )?;
+        }
+        let is_untested =
+            self.method == Method::Rls && self.surrogates.is_none() && self.summary.is_none();
+        usage(
+            !is_untested || self.fdr.is_none(),
+            "--method rls has no test for --fdr to adjust; add --surrogates",
+        )
+    }
+
     fn check(&self) -> Result<()> {
         usage(
             !self.bands.iter().any(|band| band.from_alpha_peak),
@@ -175,10 +190,6 @@ impl Args {
             &[self.forgets.given(), given(&[("--step", self.step.step.is_some())])].concat(),
             used,
             format!("--method {}", typed(&self.method)),
-        )?;
-        usage(
-            self.method != Method::Rls || self.fdr.is_none() || self.surrogates.is_some(),
-            "--method rls has no test for --fdr to adjust; add --surrogates",
         )?;
         let flags = given(&[
             ("--fdr", self.fdr.is_some()),

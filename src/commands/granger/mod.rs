@@ -2,9 +2,10 @@
 
 mod flags;
 mod table;
+mod words;
 
 pub use flags::Args;
-use tvar_analysis::granger::{self, Finding};
+use tvar_analysis::granger::{self, Finding, Summary};
 use tvar_plot::views;
 
 use crate::error::Result;
@@ -15,12 +16,21 @@ pub fn run(args: &Args, seed: u64) -> Result<()> {
     let mut batch = Batch::new("granger", args, Layout::Table, &args.output);
     batch.set("seed", seed);
     batch.set("step", settings.step());
+    batch.set("fdr_over", settings.fdr.map(|_| settings.family()));
     batch.run_recordings(&args.recording, |source, job| {
         granger::run(source, &settings, |network, finding| {
-            job.draw_all(|| views::granger::stack(&settings, network, &finding));
-            match &finding {
-                Finding::Influence(influence) => {
-                    table::write(job, &args.column(), network, influence)
+            if let Some(figure) = &mut job.figure {
+                views::granger::draw(figure, &settings, network, &finding);
+            }
+            match (&finding, settings.summary) {
+                (Finding::Influence(influence), _) => {
+                    table::influence(job, &args.column(), network, influence)
+                }
+                (Finding::Overview(overview), Some(Summary::Pairs)) => {
+                    table::links(job, &args.column(), network, &overview.links)
+                }
+                (Finding::Overview(overview), Some(Summary::Channels)) => {
+                    table::flows(job, network, &overview.flows)
                 }
                 _ => Ok(()),
             }

@@ -1,6 +1,6 @@
-//! The table of influences.
+//! The tables of influences, links and flows.
 
-use tvar_analysis::granger::{Axis, Influence, Network, Test, Values};
+use tvar_analysis::granger::{Axis, Flow, Influence, Link, Network, Test};
 use tvar_io::table::Rows;
 
 use crate::args::given;
@@ -8,29 +8,93 @@ use crate::error::Result;
 use crate::output::{Job, columns};
 
 /// Writes one pair's rows, with the values in the column `measure`.
-pub fn write(job: &mut Job, measure: &str, network: &Network, influence: &Influence) -> Result<()> {
+pub fn influence(
+    job: &mut Job,
+    measure: &str,
+    network: &Network,
+    influence: &Influence,
+) -> Result<()> {
     let Influence { pair: (source, target), values, test, .. } = influence;
-    let mut key = job.key();
-    key.text(&network.labels[*source]).text(&network.labels[*target]);
+    let key = key(job.key(), network, &[*source, *target]);
     let (axis, positions) = positions(network.axis.as_ref(), &key.fresh());
-    let mut names = vec!["source", "target", "time"];
-    names.extend(axis);
-    names.push(measure);
+    let mut names = key_columns(network, &["source", "target"]);
+    names.extend(["time"].into_iter().chain(axis).chain([measure]));
     names.extend(test.as_ref().map(test_columns).unwrap_or_default());
     job.write(&columns(&names), network.time.len(), positions.len(), |range, rows| {
         for row in range {
             for (k, position) in positions.iter().enumerate() {
-                let value = match values {
-                    Values::Course(course) => course[row],
-                    Values::Map(map) => map[[row, k]],
-                };
-                rows.cells(&key).time(network.time[row]).cells(position).number(value);
-                test.iter().for_each(|test| test_cells(test, row, rows));
+                rows.cells(&key).time(network.time[row]).cells(position).number(values[[row, k]]);
+                test.iter().for_each(|test| test_cells(test, row * positions.len() + k, rows));
                 rows.end();
             }
         }
         Ok(())
     })
+}
+
+/// Writes who drives whom over all time.
+pub fn links(job: &mut Job, measure: &str, network: &Network, links: &[Link]) -> Result<()> {
+    let start = job.key();
+    let (axis, positions) = positions(network.axis.as_ref(), &start.fresh());
+    let mut names = key_columns(network, &["source", "target"]);
+    names.extend(network.onset.map(|_| "onset").into_iter().chain(axis).chain([measure]));
+    if let Some(test) = &links[0].test {
+        names.extend(["net", "significant_share"].into_iter().chain(test_columns(test)));
+    }
+    names.extend(links[0].contrast.iter().flat_map(|_| ["net_reversed", "p_reversed"]));
+    job.write(&columns(&names), links.len(), positions.len(), |range, rows| {
+        for link in &links[range] {
+            let mut key = key(start.clone(), network, &[link.pair.0, link.pair.1]);
+            network.onset.map(|onset| key.time(onset));
+            for (k, position) in positions.iter().enumerate() {
+                rows.cells(&key).cells(position).number(link.mean[k]);
+                if let Some(test) = &link.test {
+                    test_cells(test, k, rows.number(link.net[k]).number(link.significant_share[k]));
+                }
+                link.contrast.map(|contrast| rows.number(contrast.value).number(contrast.p_value));
+                rows.end();
+            }
+        }
+        Ok(())
+    })
+}
+
+/// Writes each channel's outflow and inflow.
+pub fn flows(job: &mut Job, network: &Network, flows: &[Flow]) -> Result<()> {
+    let start = job.key();
+    let (axis, positions) = positions(network.axis.as_ref(), &start.fresh());
+    let mut names = key_columns(network, &["channel"]);
+    names.extend(network.onset.map(|_| "onset").into_iter().chain(axis));
+    names.extend(
+        ["outflow", "inflow", "net"]
+            .into_iter()
+            .chain(flows[0].net_reversed.map(|_| "net_reversed")),
+    );
+    job.write(&columns(&names), flows.len(), positions.len(), |range, rows| {
+        for flow in &flows[range] {
+            let mut key = key(start.clone(), network, &[flow.channel]);
+            network.onset.map(|onset| key.time(onset));
+            for (k, position) in positions.iter().enumerate() {
+                rows.cells(&key).cells(position);
+                rows.number(flow.outflow[k]).number(flow.inflow[k]).number(flow.net[k]);
+                flow.net_reversed.map(|net| rows.number(net));
+                rows.end();
+            }
+        }
+        Ok(())
+    })
+}
+
+/// The cells that name some channels, and the trials' label if they have one.
+fn key(mut cells: Rows, network: &Network, channels: &[usize]) -> Rows {
+    for text in channels.iter().map(|&k| &network.labels[k]).chain(&network.label) {
+        cells.text(text);
+    }
+    cells
+}
+
+fn key_columns<'a>(network: &Network, channels: &[&'a str]) -> Vec<&'a str> {
+    channels.iter().copied().chain(network.label.as_ref().map(|_| "label")).collect()
 }
 
 /// The column of the second axis and its cells; without one, a single position with no cell.
@@ -57,12 +121,12 @@ fn test_columns(test: &Test) -> Vec<&'static str> {
     ])
 }
 
-fn test_cells(test: &Test, row: usize, rows: &mut Rows) {
-    rows.number(test.p_values[row]);
+fn test_cells(test: &Test, cell: usize, rows: &mut Rows) {
+    rows.number(test.p_values[cell]);
     if let Some((q_values, rate)) = &test.q_values {
-        rows.number(q_values[row]).number(f64::from(q_values[row] <= *rate));
+        rows.number(q_values[cell]).number(f64::from(q_values[cell] <= *rate));
     }
     if let Some(reversed) = &test.reversed {
-        rows.number(reversed[row]);
+        rows.number(reversed[cell]);
     }
 }

@@ -1,11 +1,15 @@
 //! Directed influence between channels over time.
 
+mod families;
+mod interference;
 mod measures;
 mod pairs;
 mod results;
 mod run;
 mod settings;
+mod summary;
+mod trials;
 
-pub use results::{Axis, Finding, Influence, Network, Test, Values};
+pub use results::{Axis, Finding, Flow, Influence, Link, Network, Overview, Test};
 pub use run::run;
-pub use settings::{Measure, Method, Settings};
+pub use settings::{Family, Measure, Method, Settings, Summary};

@@ -3,6 +3,7 @@
 use crate::bands::NamedBand;
 use crate::defaults::spectrum::STEP;
 use crate::grid::Grid;
+use crate::input::Choice;
 
 /// How the models are estimated.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -46,6 +47,26 @@ impl Measure {
     }
 }
 
+/// The tests among which false discoveries are counted.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Family {
+    /// Those of one pair: its time points, and its bands or frequencies.
+    Pair,
+    /// All tests of a recording.
+    All,
+}
+
+/// A result over all time, instead of one at each time point.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Summary {
+    /// Who drives whom.
+    Pairs,
+    /// Each channel's outflow and inflow.
+    Channels,
+}
+
 /// The settings of an analysis of causality. What is left open is chosen from the data.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
@@ -60,8 +81,16 @@ pub struct Settings {
     pub sources: Vec<String>,
     /// Only influences on these channels; all if none.
     pub targets: Vec<String>,
-    /// The false discovery rate to control in each pair.
+    /// Whether mains lines are removed, and the mains' frequency if it is known.
+    pub mains: Choice<f64>,
+    /// Leave the mean over trials in them.
+    pub keeps_evoked: bool,
+    /// Only a result over all time.
+    pub summary: Option<Summary>,
+    /// The false discovery rate to control.
     pub fdr: Option<f64>,
+    /// The family in which to control it.
+    pub fdr_over: Option<Family>,
     /// Take p-values from so many time-shifted copies of the source.
     pub surrogates: Option<usize>,
     /// The seed of their shifts.
@@ -79,6 +108,13 @@ pub struct Settings {
 impl Settings {
     /// Seconds between time points; `None` for every sample.
     pub fn step(&self) -> Option<f64> {
-        self.step.or((self.measure != Measure::Broadband).then_some(STEP))
+        let is_coarse = self.measure != Measure::Broadband || self.summary.is_some();
+        self.step.or(is_coarse.then_some(STEP))
+    }
+
+    /// The family of tests: all pairs where each has only one test in time, and else each pair.
+    pub fn family(&self) -> Family {
+        let is_timeless = self.method == Method::Static || self.summary.is_some();
+        self.fdr_over.unwrap_or(if is_timeless { Family::All } else { Family::Pair })
     }
 }

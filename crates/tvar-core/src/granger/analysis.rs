@@ -121,10 +121,18 @@ impl<'a> Analysis<'a> {
 
     /// The kernel's effective samples per linear parameter. Below about 5 the tests are weak.
     pub fn samples_per_parameter(&self) -> f64 {
-        let len = self.signals.len() as f64;
-        let share = (2.0 * std::f64::consts::PI.sqrt() * self.sigma / len).min(1.0);
         let channels = if self.conditional { self.signals.channels.len() } else { 2 };
-        share * self.signals.distinct_samples() as f64 / (1 + self.order * channels) as f64
+        self.effective_samples() / (1 + self.order * channels) as f64
+    }
+
+    /// About the causality that independent signals show on average.
+    pub fn chance_level(&self) -> f64 {
+        self.order as f64 / self.effective_samples()
+    }
+
+    fn effective_samples(&self) -> f64 {
+        let share = 2.0 * std::f64::consts::PI.sqrt() * self.sigma / self.signals.len() as f64;
+        share.min(1.0) * self.signals.distinct_samples() as f64
     }
 
     /// This analysis with a kernel that weighs all times alike. Its estimates at row 0 are of all

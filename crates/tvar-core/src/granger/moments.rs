@@ -35,6 +35,7 @@ struct Block {
 pub(super) struct Moments<'a> {
     regressors: &'a Regressors<'a>,
     weights: &'a [f64],
+    is_weighted: bool,
     trials: &'a [Range<usize>],
     sigma: f64,
     block: usize,
@@ -61,6 +62,7 @@ impl<'a> Moments<'a> {
         Self {
             regressors,
             weights,
+            is_weighted: weights.iter().any(|&weight| weight > 0.0 && weight != 1.0),
             trials,
             sigma,
             block,
@@ -140,6 +142,7 @@ impl<'a> Moments<'a> {
             samples: if is_observed { total * total / squares } else { 0.0 },
             typical_weight: squares / total,
             is_local: self.sigma.is_finite(),
+            is_weighted: self.is_weighted,
         }
     }
 }

@@ -82,7 +82,7 @@ impl<'a> Signals<'a> {
     }
 
     /// Tells the tests that only this share of the samples' degrees of freedom is left, as after
-    /// the removal of an evoked wave.
+    /// the removal of an evoked wave or of a band.
     pub fn with_freedom(self, freedom: f64) -> Result<Self> {
         let valid = freedom > 0.0 && freedom <= 1.0;
         require(valid, "the share of freedom", freedom, "above 0 and at most 1")?;

@@ -20,8 +20,10 @@ pub(super) struct Support {
     pub samples: f64,
     /// Σw²/Σw.
     pub typical_weight: f64,
-    /// False when all samples weigh alike.
+    /// False when the kernel weighs all times alike.
     pub is_local: bool,
+    /// Whether the samples also have weights from estimated variances.
+    pub is_weighted: bool,
 }
 
 impl Support {
@@ -31,11 +33,9 @@ impl Support {
 
     /// The degrees of freedom of the residuals.
     pub fn freedom(&self, parameters: usize) -> f64 {
-        if self.is_local {
-            KEPT_BY_WEIGHTING * self.samples - SAMPLES_PER_PARAMETER * parameters as f64
-        } else {
-            self.samples - parameters as f64
-        }
+        let kept = if self.is_weighted { KEPT_BY_WEIGHTING } else { 1.0 };
+        let cost = if self.is_local { SAMPLES_PER_PARAMETER } else { 1.0 };
+        kept * self.samples - cost * parameters as f64
     }
 
     /// The loss, in error variances, of leaving out `tested` terms that have no influence.

@@ -19,7 +19,7 @@ pub(crate) use gaps::runs;
 pub use interference::{Interference, MainsLine, find_interference};
 pub(crate) use local::{local_mean, local_power, variance_window};
 pub use resample::{flat_up_to, rate_for, resample, resample_without_aliases};
-pub use tone::remove_tone;
+pub use tone::{remove_tone, removed_bandwidth};
 
 use crate::stats::{line_fit, mean, variance};
 

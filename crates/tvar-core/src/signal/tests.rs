@@ -63,3 +63,12 @@ fn a_tone_is_removed_up_to_edges_and_gaps_on_a_steep_drift() {
         assert_close(&x[3000..4000], &rest[3000..4000], 0.1);
     }
 }
+
+#[test]
+fn white_noise_loses_the_stated_bandwidth() {
+    let mut impulse = vec![0.0; 2000];
+    impulse[1000] = 1.0;
+    remove_tone(&mut impulse, 100.0, 20.0, 0.5).unwrap();
+    let lost = 1.0 - crate::simd::dot(&impulse, &impulse);
+    assert_close(&[lost * 50.0], &[removed_bandwidth(0.5)], 0.03);
+}

@@ -23,8 +23,15 @@ const SLOW_PERIODS: f64 = 2.0;
 /// Sums of x·cos, x·sin, cos², sin² and cos·sin.
 type Sums = [f64; 5];
 
-/// Subtracts the sinusoid at `frequency` hertz that fits under a window of `sigma` seconds. Half of
-/// the amplitude is lost 0.2/`sigma` hertz to either side. Missing samples stay missing.
+/// The width in hertz of the band whose power [`remove_tone`] takes with a window of `sigma` seconds.
+pub fn removed_bandwidth(sigma: f64) -> f64 {
+    // ∫ 1 − (1 − G)⁴ for the window's Gaussian response G, by the binomial theorem.
+    let powers = 4.0 - 6.0 / 2f64.sqrt() + 4.0 / 3f64.sqrt() - 0.5;
+    powers / (TAU.sqrt() * sigma)
+}
+
+/// Subtracts the sinusoid at `frequency` hertz that fits under a window of `sigma` seconds. Missing
+/// samples stay missing.
 pub fn remove_tone(signal: &mut [f64], fs: f64, frequency: f64, sigma: f64) -> Result<()> {
     require_positive("the sampling rate", fs)?;
     require_positive("the window", sigma)?;
