@@ -4,6 +4,7 @@ use std::path::Path;
 
 use crate::error::{Error, Result};
 use crate::options::ReadOptions;
+use crate::problem::{Problem, Warning};
 use crate::recording::Recording;
 use crate::source::Source;
 use crate::{bids, brainvision, companion, edf, eeglab, sensors, text};
@@ -85,9 +86,8 @@ fn read_with_header(
     sensors::set_externals_apart(&mut recording.channels);
     let differs = |fs: &f64| recording.channels.iter().all(|channel| channel.fs != Some(*fs));
     if let Some(fs) = options.fs.filter(differs) {
-        recording.warnings.push(format!(
-            "--fs {fs} is ignored, because the header gives the rate; --resample changes it"
-        ));
+        let message = format!("the rate of {fs} Hz is ignored, because the header gives the rate");
+        recording.warn(Warning::new(Problem::RateIgnored, message));
     }
     Ok(recording)
 }

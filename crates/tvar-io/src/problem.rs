@@ -9,6 +9,8 @@ pub enum Problem {
     Other,
     /// The sampling rate is unknown or in doubt: see `ReadOptions::fs`.
     Rate,
+    /// `ReadOptions::fs` was given for a file whose header has the rate.
+    RateIgnored,
     /// Channels seem to be in rows: see `ReadOptions::transpose`.
     Transposed,
     /// The file's times do not start at zero: see `ReadOptions::time_origin`.

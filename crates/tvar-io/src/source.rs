@@ -7,7 +7,7 @@ use std::path::Path;
 use flate2::bufread::GzDecoder;
 
 use crate::error::{Error, Result};
-use crate::limits::{MAX_DECOMPRESSED, MAX_EXPANSION};
+use crate::limits::expansion_limit;
 
 const GZIP_MARK: [u8; 2] = [0x1f, 0x8b];
 
@@ -79,7 +79,7 @@ impl Source {
     }
 
     fn decompress(self) -> Result<Self> {
-        let limit = self.len.saturating_mul(MAX_EXPANSION).clamp(256 << 20, MAX_DECOMPRESSED);
+        let limit = expansion_limit(self.len);
         let first = GzDecoder::new(BufReader::with_capacity(1 << 16, self.reader()?));
         let mut members = Members { member: Some(first), had_trailer: false };
         let plain = Self::spool(self.name.clone(), &mut (&mut members).take(limit + 1))?;

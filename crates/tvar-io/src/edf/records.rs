@@ -154,7 +154,7 @@ impl Samples for Records {
         let scales = channels.iter().map(|&channel| {
             let signal = self.signal(channel);
             let cause = || format!("channel {} has no scale, because its physical or digital range is empty or unreadable", signal.label);
-            signal.scale.ok_or_else(|| self.source.error(cause(), "choose other channels with -c").about(Problem::Channel))
+            signal.scale.ok_or_else(|| self.source.error(cause(), "choose other channels").about(Problem::Channel))
         });
         let scales = scales.collect::<Result<Vec<_>>>()?;
         self.decode(channels, samples, outputs, |k| {

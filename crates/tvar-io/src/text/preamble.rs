@@ -2,7 +2,7 @@
 
 use crate::names;
 
-const RATE_KEYS: [&str; 10] = [
+const RATE_KEYS: [&str; 9] = [
     "sample rate",
     "sampling rate",
     "samplerate",
@@ -12,7 +12,6 @@ const RATE_KEYS: [&str; 10] = [
     "sfreq",
     "srate",
     "fs",
-    "sampling",
 ];
 
 /// The number in a line such as `%Sample Rate = 250 Hz`, and what follows it.

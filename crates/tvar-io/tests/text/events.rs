@@ -144,3 +144,22 @@ fn what_cannot_be_placed_is_refused() {
     assert!(error.cause.contains("samples"));
     assert!(of_text("onset,label\n1,a\nsoon,b\n", &dated()).unwrap_err().cause.contains("line 3"));
 }
+
+#[test]
+fn a_table_of_several_recordings_gives_each_its_own_events() {
+    let mut recording = dated();
+    let by_file = "file,onset,label\na/x.edf,1,p\nb/x.edf,2,q\nb/y.edf,3,r\n";
+    let by_entity = "subject,session,task,run,onset,label\n1,,t,,1,p\n11,,t,1,2,q\n11,,t,2,3,r\n";
+    for (text, name, expected) in [
+        (by_file, "b/x.edf", Some("q@2")),
+        (by_file, "moved/y.edf", Some("r@3")),
+        (by_file, "z.edf", None),
+        (by_entity, "sub-11/sub-11_task-t_run-2_eeg.edf", Some("r@3")),
+        (by_entity, "sub-2_task-t_eeg.edf", None),
+        ("file,onset,label\ncat.png,1,p\ndog.png,2,q\n", "z.edf", Some("p@1 q@2")),
+    ] {
+        recording.name = name.into();
+        let found = of_text(text, &recording).ok().map(|found| spelled(&found.0));
+        assert_eq!(found.as_deref(), expected, "{name}");
+    }
+}

@@ -4,6 +4,7 @@ use super::export::Export;
 use crate::channel::ChannelType;
 use crate::names;
 use crate::text::columns::{Field, Kind, Plan};
+use crate::text::preamble;
 
 /// Whether a name is as short as an electrode's, which none of Emotiv's other columns is.
 fn is_electrode(name: &str) -> bool {
@@ -50,6 +51,8 @@ pub(super) fn emotiv_test_bench(export: &Export, plan: &mut Plan) -> bool {
         field.kind = Kind::AUXILIARY;
         field.kind = emotiv_kind(field, Some(label));
     }
+    let stated = preamble::stated(&export.head.preamble, &["sampling"]);
+    plan.rate = stated.map(|(rate, _)| rate).or(plan.rate);
     plan.assume_unit("uV");
     true
 }

@@ -50,8 +50,6 @@ pub(super) struct Columns {
     pub end: Option<usize>,
     pub label: Option<usize>,
     pub codes: Vec<usize>,
-    /// The recording that a row belongs to, in a table that tvar made of several.
-    pub file: Option<usize>,
 }
 
 /// A name as the lists have it.
@@ -77,10 +75,15 @@ pub(super) fn is_onset(name: &str) -> bool {
 }
 
 impl Columns {
-    /// `chosen` is the name or the number of the column of labels.
-    pub fn find(source: &Source, head: &Head, chosen: Option<&str>) -> Result<Self> {
+    /// The first `leading` columns name the recording. `chosen` is the name or the number of the column of labels.
+    pub fn find(
+        source: &Source,
+        head: &Head,
+        leading: usize,
+        chosen: Option<&str>,
+    ) -> Result<Self> {
         let mut columns = match &head.names {
-            Some(names) => Self::by_name(source, names, &head.numeric)?,
+            Some(names) => Self::by_name(source, names, &head.numeric, leading)?,
             None => Self::by_place(&head.numeric),
         };
         if let Some(chosen) = chosen {
@@ -93,7 +96,12 @@ impl Columns {
         Ok(columns)
     }
 
-    fn by_name(source: &Source, names: &[String], numeric: &[bool]) -> Result<Self> {
+    fn by_name(
+        source: &Source,
+        names: &[String],
+        numeric: &[bool],
+        leading: usize,
+    ) -> Result<Self> {
         let bare: Vec<String> = names.iter().map(|name| bare(name)).collect();
         let place = |known: &&str| bare.iter().position(|name| name == known);
         let find = |known: &[&str]| known.iter().find_map(place);
@@ -102,16 +110,13 @@ impl Columns {
             source.error(cause, "name the column of start times in seconds `onset`")
         })?;
         let duration = find(&["duration", "dur", "length"]);
-        let file = place(&"file").filter(|&k| k == 0);
-        let is_spare =
-            |&k: &usize| !numeric[k] && ![Some(onset), duration, file].contains(&Some(k));
+        let is_spare = |&k: &usize| !numeric[k] && k != onset && Some(k) != duration;
         Ok(Self {
             onset,
             duration,
             end: find(&END).filter(|_| duration.is_none()),
-            label: find(&LABEL).or_else(|| (0..names.len()).find(is_spare)),
+            label: find(&LABEL).or_else(|| (leading..names.len()).find(is_spare)),
             codes: CODE.iter().filter_map(place).collect(),
-            file,
         })
     }
 

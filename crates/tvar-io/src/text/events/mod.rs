@@ -1,7 +1,9 @@
 //! Events in delimited text: BIDS, MNE, EEGLAB, scorers' lists and hypnograms.
 
 mod columns;
+mod owners;
 mod place;
+mod row;
 mod stages;
 mod table;
 

@@ -1,28 +1,19 @@
 //! Reading a table of events, with its times as it gives them.
 
-use std::borrow::Cow;
-
 use super::columns::{self, Columns};
+use super::owners::Owners;
 use super::place::{Onsets, place};
+use super::row::{RowReader, UNLABELLED, kind_of_onsets};
 use super::stages;
 use crate::annotation::Event;
 use crate::error::{Error, Result};
-use crate::escape::unescape;
 use crate::limits::MAX_ANNOTATIONS;
-use crate::names;
 use crate::options::ReadOptions;
 use crate::problem::{Problem, Warning};
 use crate::recording::Recording;
 use crate::source::Source;
 use crate::text::cells::filled;
-use crate::text::dialect::{Dialect, is_missing};
-use crate::text::grid::{Grid, not_a_number};
-use crate::text::head::Head;
-use crate::text::lines::Line;
-use crate::text::stamp::Stamp;
-
-/// The label of an event that has none.
-const UNLABELLED: &str = "event";
+use crate::text::grid::Grid;
 
 /// The events of a text file, not yet on any recording's clock.
 #[derive(Debug, Clone)]
@@ -30,8 +21,7 @@ pub(crate) struct EventTable {
     name: String,
     events: Vec<Event>,
     onsets: Onsets,
-    /// The recording of each event, if the table names it.
-    files: Vec<String>,
+    owners: Owners,
 }
 
 impl EventTable {
@@ -52,7 +42,7 @@ impl EventTable {
     ) -> Result<Self> {
         let name = source.name.clone();
         let mut table =
-            Self { name, events: Vec::new(), onsets: Onsets::Seconds, files: Vec::new() };
+            Self { name, events: Vec::new(), onsets: Onsets::Seconds, owners: Owners::default() };
         let chosen = options.event_column.as_deref();
         if let Some(step) = options.event_step {
             stages::read(source, step, chosen, &mut |event| table.add(event, limit), warnings)?;
@@ -84,7 +74,9 @@ impl EventTable {
         warnings: &mut Vec<Warning>,
     ) -> Result<()> {
         let mut grid = Grid::open_with(source, &ReadOptions::default(), Some(&columns::is_onset))?;
-        let reader = RowReader::new(&grid, Columns::find(source, &grid.head, chosen)?);
+        self.owners = Owners::new(grid.head.names.as_deref().unwrap_or_default());
+        let columns = Columns::find(source, &grid.head, self.owners.width(), chosen)?;
+        let reader = RowReader::new(&grid, columns);
         self.onsets = kind_of_onsets(&grid, &reader.columns);
         let mut untimed = Vec::new();
         grid.for_each_row(&mut |line, cells| {
@@ -95,7 +87,7 @@ impl EventTable {
                 untimed.push(line);
                 return Ok(());
             };
-            self.files.extend(reader.columns.file.map(|k| unescape(&cells[k]).to_owned()));
+            self.owners.add(cells);
             self.add(event, limit)
         })?;
         warnings.extend(grid.warnings());
@@ -138,90 +130,21 @@ impl EventTable {
         recording: Option<&Recording>,
         warnings: &mut Vec<Warning>,
     ) -> Result<Vec<Event>> {
-        let own =
-            recording.map(|recording| &recording.name).filter(|name| self.files.contains(name));
-        let is_wanted = |k: usize| own.is_none_or(|own| self.files[k] == *own);
-        let wanted = self.events.iter().enumerate().filter(|(k, _)| is_wanted(*k));
-        let mut events: Vec<Event> = wanted.map(|(_, event)| event.clone()).collect();
+        let mut events = self.events.clone();
+        if let Some(Recording { name, .. }) = recording.filter(|_| self.owners.width() > 0) {
+            let own = self.owners.rows_of(name).ok_or_else(|| {
+                let cause = format!("it has the events of several recordings, and none of {name}");
+                Error::new(&self.name, cause, "give that recording's own events")
+            })?;
+            events = events
+                .into_iter()
+                .zip(own)
+                .filter_map(|(event, own)| own.then_some(event))
+                .collect();
+        }
         place(&self.name, &mut events, self.onsets, recording, warnings)?;
         events.sort_by(|a, b| a.onset.total_cmp(&b.onset));
         Ok(events)
-    }
-}
-
-fn name_of(head: &Head, k: usize) -> &str {
-    head.names.as_ref().map_or("", |names| &names[k])
-}
-
-/// Seconds per unit of a column that gives a unit of time.
-fn scale_of(head: &Head, k: usize) -> Option<f64> {
-    names::time_scale(name_of(head, k), &head.units[k])
-}
-
-fn kind_of_onsets(grid: &Grid, columns: &Columns) -> Onsets {
-    let head = &grid.head;
-    let cell = |line: &Line| grid.dialect.cells(&line.text).nth(columns.onset).map(String::from);
-    let first = grid.preview().filter_map(cell).find(|cell| !is_missing(cell));
-    if let Some(stamp) = first.as_deref().and_then(Stamp::parse) {
-        let offset = stamp.offset;
-        return if stamp.has_date { Onsets::Dates { offset } } else { Onsets::ClockTimes };
-    }
-    let name = name_of(head, columns.onset);
-    let is_latency = columns::bare(name) == "latency";
-    let says_samples =
-        columns::is_in_samples(name) || columns::is_in_samples(&head.units[columns.onset]);
-    let is_eeglab = head.names.iter().flatten().any(|name| name == "urevent");
-    let file_name = grid.source.name.trim_end_matches(".gz");
-    let is_mne = [".eve", "-eve.txt", "_eve.txt"].iter().any(|end| file_name.ends_with(end));
-    let durations_too = columns.duration.is_none_or(|k| scale_of(head, k).is_none());
-    let origin = head.preamble.iter().find_map(|line| line.split_once("orig_time"));
-    match origin.and_then(|(_, date)| Stamp::parse(date.trim_start_matches([' ', ':']))) {
-        Some(start) if start.has_date => Onsets::Since(start.seconds),
-        _ if scale_of(head, columns.onset).is_some() => Onsets::Seconds,
-        _ if is_latency && (says_samples || is_eeglab) => {
-            Onsets::Samples { first: 1.0, durations_too }
-        }
-        _ if is_latency => Onsets::Latencies { durations_too },
-        _ if says_samples || is_mne && head.names.is_none() => {
-            Onsets::Samples { first: 0.0, durations_too }
-        }
-        _ => Onsets::Seconds,
-    }
-}
-
-/// Turns rows into events.
-struct RowReader<'a> {
-    source: &'a Source,
-    dialect: Dialect,
-    columns: Columns,
-    /// Seconds per unit of each column; 1 if it gives none.
-    scales: Vec<f64>,
-}
-
-impl<'a> RowReader<'a> {
-    fn new(grid: &Grid<'a>, columns: Columns) -> Self {
-        let width = grid.head.units.len();
-        let scales = (0..width).map(|k| scale_of(&grid.head, k).unwrap_or(1.0)).collect();
-        Self { source: grid.source, dialect: grid.dialect, columns, scales }
-    }
-
-    /// `None` for a row without an onset.
-    fn event(&self, line: usize, cells: &[Cow<str>]) -> Result<Option<Event>> {
-        let time = |column: Option<usize>, name: &str| {
-            let Some(k) = column else { return Ok(None) };
-            let value = self.dialect.value(&cells[k]);
-            let value = value.ok_or_else(|| not_a_number(self.source, line, name, &cells[k]))?;
-            Ok::<_, Error>(Some(value * self.scales[k]).filter(|time| time.is_finite()))
-        };
-        let Some(onset) = time(Some(self.columns.onset), "onset")? else { return Ok(None) };
-        // Other things than ends are called `offset`, so a bad one is no error.
-        let end = time(self.columns.end, "end").unwrap_or_default().filter(|&end| end >= onset);
-        let duration = time(self.columns.duration, "duration")?.or(end.map(|end| end - onset));
-        let text = |&k: &usize| Some(unescape(&cells[k])).filter(|text| !is_missing(text));
-        let mut names = self.columns.label.iter().chain(&self.columns.codes).filter_map(text);
-        let mut event = Event::new(onset, duration, names.next().unwrap_or(UNLABELLED));
-        event.codes = names.filter(|code| *code != event.label).map(String::from).collect();
-        Ok(Some(event))
     }
 }
 
