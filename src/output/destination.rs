@@ -3,19 +3,28 @@
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
+use flate2::Compression;
+use flate2::write::GzEncoder;
 use tvar_io::AtomicFile;
 
+use super::fingerprint::Fingerprint;
+use crate::args::values::extension;
 use crate::error::{Error, Result, usage};
 use crate::log;
+
+/// Tables of digits shrink little more at higher levels, which take several times as long.
+const GZIP_LEVEL: u32 = 2;
 
 /// Where bytes go.
 pub struct Destination {
     name: String,
     target: Target,
+    /// Compresses into a buffer that is emptied into the target.
+    gzip: Option<GzEncoder<Vec<u8>>>,
 }
 
 enum Target {
-    File(AtomicFile),
+    File(AtomicFile, PathBuf),
     Stdout(BufWriter<Stdout>),
 }
 
@@ -38,37 +47,81 @@ pub fn as_file(path: Option<&Path>) -> Option<&Path> {
     path.filter(|path| !["-", "/dev/stdout"].iter().any(|name| path.as_os_str() == *name))
 }
 
+impl Target {
+    fn writer(&mut self) -> &mut dyn Write {
+        match self {
+            Self::File(file, _) => file,
+            Self::Stdout(stdout) => stdout,
+        }
+    }
+}
+
+/// Gzips what is written to it into `out`, without holding it.
+struct Gzipping<'a> {
+    gzip: &'a mut GzEncoder<Vec<u8>>,
+    out: &'a mut dyn Write,
+}
+
+impl Write for Gzipping<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let taken = self.gzip.write(bytes)?;
+        self.out.write_all(self.gzip.get_ref())?;
+        self.gzip.get_mut().clear();
+        Ok(taken)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}
+
 impl Destination {
-    /// A file, or standard output for `None` and `-`.
+    /// A file, gzipped if its name ends in `.gz`, or standard output for `None` and `-`.
     pub fn open(path: Option<&Path>) -> Result<Self> {
         let Some(path) = as_file(path) else {
-            return Ok(Self {
-                name: "standard output".into(),
-                target: Target::Stdout(BufWriter::with_capacity(1 << 16, Stdout)),
-            });
+            let target = Target::Stdout(BufWriter::with_capacity(1 << 16, Stdout));
+            return Ok(Self { name: "standard output".into(), target, gzip: None });
         };
         let file =
             AtomicFile::create(path).map_err(|error| Error::writing(path.display(), error))?;
-        Ok(Self { name: path.display().to_string(), target: Target::File(file) })
+        let target = Target::File(file, path.into());
+        let plain = Self { name: path.display().to_string(), target, gzip: None };
+        Ok(if extension(path) == "gz" { plain.gzipped() } else { plain })
+    }
+
+    /// The same output, gzipped whatever its name.
+    pub(super) fn gzipped(self) -> Self {
+        Self { gzip: Some(GzEncoder::new(Vec::new(), Compression::new(GZIP_LEVEL))), ..self }
     }
 
     /// Lets `write` add to the output, and names the output if that fails.
     pub fn write<T>(&mut self, write: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> Result<T> {
-        let writer: &mut dyn Write = match &mut self.target {
-            Target::File(file) => file,
-            Target::Stdout(stdout) => stdout,
+        let out = self.target.writer();
+        let written = match &mut self.gzip {
+            Some(gzip) => write(&mut Gzipping { gzip, out }),
+            None => write(out),
         };
-        write(writer)
-            .and_then(|result| writer.flush().map(|()| result))
+        written
+            .and_then(|result| out.flush().map(|()| result))
             .map_err(|error| Error::writing(&self.name, error))
     }
 
     /// Makes the output appear.
     pub fn finish(self) -> Result<()> {
-        match self.target {
-            Target::File(file) => file.commit().map_err(|error| Error::writing(&self.name, error)),
-            Target::Stdout(_) => Ok(()),
+        self.finish_as(None)
+    }
+
+    /// Makes the output appear, marked with the settings that it came from.
+    pub(super) fn finish_as(mut self, fingerprint: Option<&Fingerprint>) -> Result<()> {
+        if let Some(gzip) = self.gzip.take() {
+            self.write(|out| out.write_all(&gzip.finish()?))?;
         }
+        let committed = match (self.target, fingerprint) {
+            (Target::File(file, path), Some(fingerprint)) => fingerprint.commit(file, &path),
+            (Target::File(file, _), None) => file.commit(),
+            (Target::Stdout(_), _) => Ok(()),
+        };
+        committed.map_err(|error| Error::writing(&self.name, error))
     }
 }
 

@@ -5,36 +5,19 @@ use std::ops::Range;
 
 use serde_json::Value;
 use tvar_analysis::{Journal, Key, parallel};
-use tvar_io::table::{Rows, Table};
+use tvar_io::table::Rows;
 use tvar_plot::{Figure, Stack};
 
-use super::destination::Destination;
+use super::sink::Sink;
+use super::size::Size;
 use crate::args::FormatName;
 use crate::error::{Error, Result};
+use crate::log;
 
 /// Cells that one worker formats at a time.
 const CELLS_PER_CHUNK: usize = 100_000;
-
-/// Where a job's rows go.
-pub(super) enum Sink {
-    /// Straight to the output, after a header.
-    Stream { destination: Destination, has_header: bool },
-    /// Into a table that is written when every job is done.
-    Held(Table),
-    /// Nowhere: only the picture is wanted.
-    Discard,
-}
-
-impl Sink {
-    /// Whether a table was wanted, and not even its columns came.
-    pub fn is_empty(&self) -> bool {
-        match self {
-            Self::Stream { has_header, .. } => !has_header,
-            Self::Held(table) => table.layouts().next().is_none(),
-            Self::Discard => false,
-        }
-    }
-}
+/// Bytes that most cells fit in, so that a buffer seldom has to grow.
+const ROOM_PER_CELL: usize = 10;
 
 /// The analysis of one input.
 pub struct Job {
@@ -48,18 +31,13 @@ pub struct Job {
     pub(super) report: Option<Vec<Value>>,
     /// What the analysis chose, and what it warns of.
     pub journal: Journal,
-    /// The cells that start every row: the file's name, when the table has several.
+    /// The cells that start every row: they name the recording, when a table may have several.
     pub(super) prefix: Rows,
+    pub(super) prefix_columns: Vec<String>,
+    pub(super) size: Size,
     pub(super) sink: Sink,
     /// Whether the command writes files of its own beside these.
     pub(super) has_side_files: bool,
-}
-
-/// A failure to hold rows back.
-pub(super) fn spool_failure(error: io::Error) -> Error {
-    Error::Failed(format!(
-        "cannot write a temporary file: {error}; free some space, or point TMPDIR at a larger disk"
-    ))
 }
 
 /// A key's columns, followed by `others`.
@@ -71,7 +49,12 @@ pub fn key_columns(key: &Key, others: &[&str]) -> Vec<String> {
         key.onset.map(|_| "onset"),
         key.label.as_ref().map(|_| "label"),
     ];
-    own.into_iter().flatten().chain(others.iter().copied()).map(String::from).collect()
+    let entities = key.entities.iter().map(|entity| entity.0);
+    entities
+        .chain(own.into_iter().flatten())
+        .chain(others.iter().copied())
+        .map(String::from)
+        .collect()
 }
 
 /// Adds the cells of a key that follow its channel.
@@ -114,7 +97,8 @@ impl Job {
     /// The start of each row of a channel or an epoch, under the columns of [`key_columns`].
     pub fn cells(&self, key: &Key) -> Rows {
         let mut cells = self.key();
-        for text in key.file.iter().chain([&key.channel]) {
+        let entities = key.entities.iter().map(|entity| &entity.1);
+        for text in entities.chain(&key.file).chain([&key.channel]) {
             cells.text(text);
         }
         epoch_cells(key, &mut cells);
@@ -129,7 +113,7 @@ impl Job {
         rows_each: usize,
         fill: impl Fn(Range<usize>, &mut Rows) -> Result<()> + Sync,
     ) -> Result<()> {
-        let written = self.write_rows(columns, count, rows_each, fill);
+        let written = self.write_rows(columns, count, rows_each, &fill);
         self.survive_closed_pipe(written)
     }
 
@@ -149,42 +133,26 @@ impl Job {
         columns: &[String],
         count: usize,
         rows_each: usize,
-        fill: impl Fn(Range<usize>, &mut Rows) -> Result<()> + Sync,
+        fill: &(dyn Fn(Range<usize>, &mut Rows) -> Result<()> + Sync),
     ) -> Result<()> {
-        let file = (!self.prefix.as_bytes().is_empty()).then(|| "file".to_owned());
-        let columns: Vec<String> = file.into_iter().chain(columns.iter().cloned()).collect();
-        let blank = self.prefix.fresh();
-        match &mut self.sink {
-            Sink::Discard => return Ok(()),
-            Sink::Held(table) => table.push(&columns, &[]).map_err(spool_failure)?,
-            Sink::Stream { destination, has_header } if !*has_header => {
-                destination.write(|mut out| {
-                    Table::default().write_to(
-                        &mut out,
-                        &blank,
-                        &columns,
-                        |_| f64::NAN,
-                        Default::default(),
-                    )
-                })?;
-                *has_header = true;
-            }
-            Sink::Stream { .. } => {}
+        if matches!(self.sink, Sink::Discard) {
+            return Ok(());
         }
-        let chunk = (CELLS_PER_CHUNK / (rows_each * columns.len()).max(1)).max(1);
+        let columns = [&self.prefix_columns, columns].concat();
+        if let Some(warning) = self.size.add(count * rows_each, &columns, self.format) {
+            log::warn(format!("{}: {warning}", self.name));
+        }
+        let blank = self.prefix.fresh();
+        self.sink.push(&columns, &blank)?;
+        let cells_each = (rows_each * columns.len()).max(1);
+        let chunk = (CELLS_PER_CHUNK / cells_each).max(1);
         let format = |k: usize| {
+            let units = k * chunk..count.min((k + 1) * chunk);
             let mut rows = blank.clone();
-            fill(k * chunk..count.min((k + 1) * chunk), &mut rows).map(|()| rows)
+            rows.reserve(units.len() * cells_each * ROOM_PER_CELL);
+            fill(units, &mut rows).map(|()| rows)
         };
-        parallel::in_order(count.div_ceil(chunk), format, |rows| match (&mut self.sink, rows?) {
-            (Sink::Stream { destination, .. }, rows) => {
-                destination.write(|out| out.write_all(rows.as_bytes()))
-            }
-            (Sink::Held(table), rows) => {
-                table.push(&columns, rows.as_bytes()).map_err(spool_failure)
-            }
-            (Sink::Discard, _) => Ok(()),
-        })
+        parallel::in_order(count.div_ceil(chunk), format, |rows| self.sink.push(&columns, &rows?))
     }
 
     /// Writes one row per item, after the cells of `key`.
@@ -209,8 +177,8 @@ impl Job {
         &mut self,
         write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<()> {
-        let Sink::Stream { destination, .. } = &mut self.sink else { return Ok(()) };
-        let written = destination.write(write);
+        let Sink::Stream(stream) = &mut self.sink else { return Ok(()) };
+        let written = stream.destination.write(write);
         self.survive_closed_pipe(written)
     }
 }

@@ -2,17 +2,23 @@
 
 mod batch;
 mod destination;
+mod fingerprint;
+mod format;
 mod inputs;
 mod job;
 mod json;
 pub mod models;
+mod names;
 mod notes;
 pub mod parameters;
 mod picture;
 pub mod signals;
+mod sink;
+mod size;
 
-pub use batch::{Batch, Layout};
+pub use batch::Batch;
 pub use destination::{Destination, check_distinct};
+pub use format::Layout;
 pub use inputs::gather_inputs;
 pub use job::{Job, key_columns};
 pub use json::write_json;

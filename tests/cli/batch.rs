@@ -93,3 +93,81 @@ fn no_partial_file_is_left_and_no_input_overwritten() {
         ("channel,time,freq,psd\n".into(), String::new())
     );
 }
+
+#[test]
+fn existing_files_are_skipped_only_if_they_came_from_the_same_settings() {
+    let shell = cohort();
+    let run = |flags: &str| {
+        shell.run(&format!("tvar spectrum --step 5 --end 10 --skip-existing {flags}"), 0).1
+    };
+    for output in ["--out-dir out", "-o all.csv"] {
+        run(&format!("s1/rest.edf s2/rest.edf --bands alpha {output}"));
+        let beta = format!("s1/rest.edf s2/rest.edf --bands beta {output}");
+        assert!(run(&beta).contains("other settings"));
+        assert!(run(&format!("{beta} -j 1")).contains("skipping 2 of 2"));
+    }
+    assert_eq!(shell.table("cat out/s2_rest.csv").texts("band"), ["beta"; 2]);
+    assert!(run("s1/rest.edf --bands beta -o all.csv").contains("other settings"));
+    shell.ok("cat all.csv > copy.csv");
+    assert!(run("s1/rest.edf --bands alpha -o copy.csv").contains("nothing records the settings"));
+    // A table that lacks an input is made again once the input is there.
+    shell.says(
+        "tvar spectrum --step 5 --end 10 s1/rest.edf late.edf --bands beta -o two.csv",
+        1,
+        &["1 of 2"],
+    );
+    shell.ok("cp s2/rest.edf late.edf");
+    run("s1/rest.edf late.edf --bands beta -o two.csv");
+    assert_eq!(shell.table("cat two.csv").only("file", "late.edf").rows.len(), 2);
+}
+
+/// Two subjects, of whom the second has a session and two runs.
+fn data_set() -> Shell {
+    let shell = Shell::new();
+    shell.ok("mkdir -p set/sub-01/eeg set/sub-02/ses-b/eeg set/derivatives; echo '{}' > set/dataset_description.json
+        seed=0
+        for name in sub-01/eeg/sub-01_task-rest sub-02/ses-b/eeg/sub-02_ses-b_task-rest_run-{1,2}; do
+            tvar simulate --scenario drowsy-rat --duration 10 --seed $((++seed)) -o set/${name}_eeg.edf
+        done
+        cp set/sub-01/eeg/*.edf set/derivatives
+        printf 'onset\\ttrial_type\\n5\\tgo\\n' > go.tsv");
+    shell
+}
+
+#[test]
+fn a_bids_folder_is_a_cohort() {
+    let shell = data_set();
+    let bands = "tvar spectrum --bands alpha --step 10";
+    let table = shell.table(&format!("{bands} set"));
+    assert_eq!(table.header[..5], ["subject", "session", "task", "run", "channel"]);
+    let keys: Vec<String> =
+        table.rows.iter().map(|row| row.iter().take(4).collect::<Vec<_>>().join(",")).collect();
+    assert_eq!(keys, ["01,,rest,", "02,b,rest,1", "02,b,rest,2"]);
+    let alone = shell.table(&format!("{bands} set/sub-02/*/eeg/*run-2*.edf"));
+    assert_eq!(alone.texts("power"), table.only("run", "2").texts("power"));
+
+    shell.ok(&format!("for i in 1 2; do {bands} set --out-dir parts --shard $i/2; done"));
+    assert_eq!(shell.table("awk 'NR == 1 || FNR > 1' parts/*.csv").rows, table.rows);
+    let read_back = shell.table(
+        "tvar smooth set --step 5 --format parquet | tvar spectrum --params - --bands alpha",
+    );
+    assert_eq!(read_back.header, table.header);
+    assert_eq!(read_back.texts("run"), ["", "", "1", "1", "2", "2"]);
+
+    shell.ok("cd set/sub-01/eeg; cp sub-01_task-rest_eeg.edf sub-01_task-rest_acq-dry_eeg.edf");
+    assert_eq!(
+        shell.table(&format!("{bands} set/sub-01")).header[3..6],
+        ["run", "file", "channel"]
+    );
+}
+
+#[test]
+fn pooling_a_cohort_joins_only_the_runs_of_one_task() {
+    let shell = data_set();
+    let export = "tvar export set --pool --events go.tsv --event go --window 0,0.01";
+    let table = shell.table(export).only("time", "0");
+    assert_eq!(table.texts("subject"), ["01", "02", "02"]);
+    assert_eq!((table.texts("run"), table.texts("epoch")), (vec![""; 3], vec!["1", "1", "2"]));
+    let files = shell.ok(&format!("{export} --out-dir out --shard 2/2; ls out"));
+    assert_eq!(files, "sub-02_ses-b_task-rest_eeg.csv\n");
+}

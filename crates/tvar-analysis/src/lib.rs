@@ -60,7 +60,7 @@ pub use epochs::{Epoch, Marks};
 pub use grid::{Grid, between_gaps};
 pub use input::{Choice, Detrend, Epoching, Input, Preprocessing, Robust, Span};
 pub use journal::{Journal, Level, Listener, Notes, Progress};
-pub use key::Key;
+pub use key::{ENTITIES, Key};
 pub use prepare::voltage_unit;
 pub use problems::{Error, ErrorKind, Result, Warning};
 pub use signal::Signal;

@@ -6,8 +6,11 @@ use tvar_core::{Evolution, Term};
 use tvar_io::table::{Block, read_blocks};
 
 use crate::journal::Journal;
-use crate::key::Key;
+use crate::key::{ENTITIES, Key};
 use crate::problems::{DocumentError, Error, ParameterFault, Result};
+
+/// The columns that tell models apart, beside those of a cohort.
+const KEYS: [&str; 5] = ["file", "channel", "epoch", "onset", "label"];
 
 /// The models of a parameter table.
 #[derive(Debug, Clone)]
@@ -26,7 +29,7 @@ impl ParameterTable {
             ["time", "fs", "variance", "power"].contains(&name) || name.parse::<Term>().is_ok()
         };
         let (names, blocks) = journal.reading(path, |path, warnings| {
-            read_blocks(path, &["file", "channel", "epoch"], wanted, warnings)
+            read_blocks(path, &[&KEYS[..], &ENTITIES].concat(), wanted, warnings)
         })?;
         let name = tvar_io::display_name(path);
         let models = Columns::find(&names)
@@ -75,8 +78,14 @@ impl Columns {
             return Err(ParameterFault::BadRate { key: key.to_string() });
         }
         let times = column(self.time);
-        if !times.is_sorted_by(|a, b| a < b) || !times.iter().all(|time| time.abs() < 1e12) {
-            return Err(ParameterFault::TimesDoNotRise { key: key.to_string() });
+        let rises =
+            |row: usize| times[row].abs() < 1e12 && (row == 0 || times[row - 1] < times[row]);
+        if let Some(row) = (0..times.len()).find(|&row| !rises(row)) {
+            let place = block.place(row);
+            return Err(match times[row].is_nan() {
+                true => ParameterFault::NoTime { place },
+                false => ParameterFault::TimesDoNotRise { key: key.to_string(), place },
+            });
         }
         let terms = self.terms.iter().map(|term| term.0.clone()).collect();
         let mut evolution = Evolution::new(rates[0], terms, times);
@@ -87,7 +96,7 @@ impl Columns {
         evolution.power = self.power.map_or(evolution.power, column);
         match (0..evolution.len()).find(|&row| is_faulty(&evolution, row)) {
             Some(row) => {
-                Err(ParameterFault::BadRow { key: key.to_string(), time: evolution.time[row] })
+                Err(ParameterFault::BadRow { key: key.to_string(), place: block.place(row) })
             }
             None => Ok((key, evolution)),
         }
@@ -95,11 +104,14 @@ impl Columns {
 }
 
 fn key_of(block: &Block) -> Result<Key, ParameterFault> {
-    let [file, channel, epoch] = [0, 1, 2].map(|k| block.key[k].clone());
+    let [file, channel, epoch, onset, label] = [0, 1, 2, 3, 4].map(|k| block.key[k].clone());
     let number =
         |text: String| text.trim_end_matches(".0").parse().or(Err(ParameterFault::BadEpoch(text)));
     let epoch = epoch.map(number).transpose()?;
-    Ok(Key { file, ..Key::new(channel.as_deref().unwrap_or("ch1"), epoch) })
+    let onset = onset.and_then(|text| text.parse().ok());
+    let cells = ENTITIES.into_iter().zip(&block.key[KEYS.len()..]);
+    let entities = cells.filter_map(|(name, cell)| Some((name, cell.clone()?))).collect();
+    Ok(Key { entities, file, onset, label, ..Key::new(channel.as_deref().unwrap_or("ch1"), epoch) })
 }
 
 fn is_faulty(evolution: &Evolution, row: usize) -> bool {

@@ -62,6 +62,7 @@ fn truth_of<'a>(key: &Key, truths: &'a ParameterTable) -> Result<&'a Evolution, 
         other.channel.eq_ignore_ascii_case(&key.channel)
             && other.epoch == key.epoch
             && (other.file.is_none() || other.file == key.file)
+            && other.entities.iter().all(|entity| key.entities.contains(entity))
     };
     let found = truths.models.iter().find(|(other, _)| is_same(other));
     found.map(|(_, truth)| truth).ok_or_else(|| ModelError::NotInTruth {

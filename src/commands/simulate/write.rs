@@ -79,7 +79,7 @@ pub fn run(args: &Args, generator: &Generator, seed: u64) -> Result<()> {
             })
         };
         let mut output = args.output.clone();
-        output.output = Some(path(output.format.unwrap_or(FormatName::Csv).extension()));
+        output.output = Some(path(&output.format.unwrap_or(FormatName::Csv).extension()));
         output.out_dir = None;
         output.figure.plot = output.figure.plot.map(|plot| path(&values::extension(&plot)));
         write(

@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 
 use tvar_analysis::{Input, Journal, Source};
 
-use super::Batch;
+use super::settings::Batch;
 use crate::args::{OutputArgs, RecordingArgs};
 use crate::error::{Result, usage};
 use crate::output::destination::check_distinct;
-use crate::output::inputs::gather_inputs;
+use crate::output::inputs::Inputs;
 use crate::output::job::Job;
 
 impl<'a> Batch<'a> {
@@ -28,40 +28,33 @@ impl<'a> Batch<'a> {
         }
         self.also_reads
             .extend(events.events.iter().chain(&args.input.from_list).map(PathBuf::as_path));
-        let (all, chosen) = gather_inputs(&args.input)?;
-        let OutputArgs { output, figure, .. } = self.output;
-        let outputs = [output.as_deref(), figure.plot.as_deref(), self.report];
-        let analyse = |source: &Source, job: &mut Job| {
-            check_distinct(source.companions(), outputs.into_iter().flatten())?;
-            analyse(source, job)
-        };
+        let OutputArgs { output, out_dir, figure, .. } = self.output;
+        let inputs = Inputs::gather(&args.input, out_dir.is_none())?;
         let mut input = args.to_input();
         input.for_figure = figure.plot.is_some();
-        if args.input.pool {
-            usage(
-                args.input.shard.is_none(),
-                "--pool makes one result of all inputs; leave out --shard",
-            )?;
-            let mut batch: Batch = self;
-            batch.also_reads.extend(all.iter().map(PathBuf::as_path));
-            return batch.run_once(&all[0], |job| {
-                analyse(&Source::pool(&all, input, job.journal.clone())?, job)
-            });
+        if inputs.units.len() > 1 && out_dir.is_none() && input.unit.is_none() {
+            input.table_unit = Some(first_unit(&inputs, &input));
         }
-        if all.len() > 1 && self.output.out_dir.is_none() && input.unit.is_none() {
-            input.table_unit = Some(first_unit(&all, &input));
-        }
-        let open = |path: &Path, job: &Job| Source::open(path, input.clone(), job.journal.clone());
-        let many = all.len() > 1 || args.input.from_list.is_some();
-        self.run(&all, &chosen, many, &|path, job| analyse(&open(path, job)?, job))
+        let outputs = [output.as_deref(), figure.plot.as_deref(), self.report];
+        self.run(&inputs, &|unit, job| {
+            let source = match args.input.pool {
+                true => Source::pool(&unit.paths, input.clone(), job.journal.clone())?,
+                false => Source::open(&unit.paths[0], input.clone(), job.journal.clone())?,
+            };
+            check_distinct(source.companions(), outputs.into_iter().flatten())?;
+            job.size.channels = source.channel_count();
+            analyse(&source, job)
+        })
     }
 }
 
 /// The unit of voltage of the first input that can be read twice. One table has one unit, and every
 /// shard agrees on it.
-fn first_unit(paths: &[PathBuf], input: &Input) -> String {
+fn first_unit(inputs: &Inputs, input: &Input) -> String {
     let mut input = input.clone();
     input.epochs = Default::default();
-    let open = |path: &PathBuf| Source::open(path, input.clone(), Journal::default()).ok();
-    tvar_analysis::voltage_unit(paths.iter().filter(|path| path.is_file()).find_map(open).as_ref())
+    let open = |path: &Path| Source::open(path, input.clone(), Journal::default()).ok();
+    tvar_analysis::voltage_unit(
+        inputs.paths().filter(|path| path.is_file()).find_map(open).as_ref(),
+    )
 }

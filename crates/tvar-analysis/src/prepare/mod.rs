@@ -2,6 +2,7 @@
 
 mod blocks;
 mod channels;
+mod count;
 mod faults;
 mod loader;
 mod names;

@@ -36,8 +36,10 @@ pub enum ParameterFault {
     BadEpoch(String),
     #[error("{key} does not have one positive `fs`")]
     BadRate { key: String },
-    #[error("the times of {key} do not rise")]
-    TimesDoNotRise { key: String },
-    #[error("{key} at {time} s has a missing or huge coefficient, or a negative variance")]
-    BadRow { key: String, time: f64 },
+    #[error("{place} has no time")]
+    NoTime { place: String },
+    #[error("{place}: the times of {key} do not rise")]
+    TimesDoNotRise { key: String, place: String },
+    #[error("{place}: {key} has a missing or huge coefficient, or a negative variance")]
+    BadRow { key: String, place: String },
 }

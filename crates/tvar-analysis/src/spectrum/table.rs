@@ -31,7 +31,7 @@ pub fn of_table<E: From<Error>>(
         input.epochs.file.as_deref().map(|path| journal.reading(path, tvar_io::read_events));
     let events = events.transpose().map_err(Error::from)?.unwrap_or_default();
     let mut is_empty = true;
-    for channel in models.chunk_by(|(a, _), (b, _)| (&a.file, &a.channel) == (&b.file, &b.channel))
+    for channel in models.chunk_by(|(a, _), (b, _)| a.shares_recording(b) && a.channel == b.channel)
     {
         let pieces = pieces_of(channel, input, settings, journal).map_err(located)?;
         let marks = channel[0].0.epoch.is_none().then(|| events[..].into());
