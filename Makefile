@@ -5,8 +5,10 @@ VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 HOST = $(shell rustc -vV | sed -n 's/^host: //p')
 TVAR_TEST_DATA ?= $(wildcard ../shared/data)
 FUZZ_SECONDS ?= 60
+RELEASE := 1a739e1
+PYTHON_FOLDERS := benches examples packaging
 
-.PHONY: build demo test test-lapack lint recipes reproduce bench fuzz cluster-test dist ship-test clean
+.PHONY: build demo test test-lapack lint recipes reproduce scoreboard compat bench fuzz cluster-test dist ship-test clean
 
 build:
 	cargo build --release --locked
@@ -45,8 +47,8 @@ lint: .venv/checks
 	cargo check --workspace --locked
 	cargo clippy --workspace --all-targets --locked -- -D warnings
 	.venv/bin/ruff check .
-	.venv/bin/ruff format --check benches examples
-	.venv/bin/mypy benches examples
+	.venv/bin/ruff format --check .
+	.venv/bin/mypy $(PYTHON_FOLDERS)
 
 # Needs gnuplot. Also checks that MNE and pyedflib open our EDF+.
 recipes: .venv/checks
@@ -57,6 +59,14 @@ recipes: .venv/checks
 reproduce: build
 	mkdir -p out/reproduce
 	$(MAKE) -C out/reproduce -f ../../examples/reproduce/Makefile TVAR=$(TVAR)
+
+# Needs the real recordings. SCORES names some groups or measures; all run by default.
+scoreboard: build .venv/checks
+	.venv/bin/python benches/scoreboard/score.py --tvar $(TVAR) --data "$(TVAR_TEST_DATA)/eeg" $(SCORES)
+
+# Needs the git history. The tests hold the release's flags, columns and files; this holds its API.
+compat:
+	python3 packaging/compat.py $(RELEASE)
 
 # Needs GNU time. BENCH names some of the benchmarks; all run by default.
 bench: build .venv/bench
