@@ -3,13 +3,19 @@
 use std::fmt::Display;
 use std::io::Write;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, LazyLock, mpsc};
+use std::time::{Duration, Instant};
 
 use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
 pub use tvar_analysis::text::{list, printable};
 use tvar_analysis::{Journal, Level, Listener, Progress, Warning};
 
 use crate::remedies;
+
+/// A run that takes longer shows a clock.
+const LONG: Duration = Duration::from_secs(1);
+/// How often bars are drawn again.
+const TICK: Duration = Duration::from_millis(200);
 
 static QUIET: AtomicBool = AtomicBool::new(false);
 /// Draws only on a terminal.
@@ -50,19 +56,49 @@ pub fn error(message: impl Display) {
     say("error: ", message);
 }
 
-/// A bar with the time left, which disappears when it is dropped.
-pub fn progress(total: usize, what: &'static str) -> ProgressBar {
-    if total < 2 || QUIET.load(Ordering::Relaxed) {
+/// Shows a bar, which keeps moving between steps and disappears when it is dropped.
+fn show(bar: ProgressBar, template: &str) -> ProgressBar {
+    if QUIET.load(Ordering::Relaxed) || BARS.is_hidden() {
         return ProgressBar::hidden();
     }
-    let style = ProgressStyle::with_template("{bar:40} {pos}/{len} {msg}, {eta} left")
-        .unwrap_or_else(|_| ProgressStyle::default_bar());
-    BARS.add(
-        ProgressBar::new(total as u64)
-            .with_style(style)
-            .with_message(what)
-            .with_finish(ProgressFinish::AndClear),
+    let style =
+        ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
+    let bar = BARS.add(bar.with_style(style).with_finish(ProgressFinish::AndClear));
+    bar.enable_steady_tick(TICK);
+    bar
+}
+
+/// A bar with the time left. One step has none to show.
+pub fn progress(total: usize, what: &'static str) -> ProgressBar {
+    if total < 2 {
+        return ProgressBar::hidden();
+    }
+    show(
+        ProgressBar::new(total as u64).with_message(what),
+        "{bar:40} {pos}/{len} {msg}, {eta} left",
     )
+}
+
+/// Runs `work`. If it takes long, the time so far is shown, also while no steps can be counted.
+pub fn with_clock<T>(work: impl FnOnce() -> T) -> T {
+    let start = Instant::now();
+    let (running, end) = mpsc::channel::<()>();
+    std::thread::scope(|scope| {
+        let show_clock = move || {
+            if end.recv_timeout(LONG) == Err(mpsc::RecvTimeoutError::Timeout) {
+                let _clock = show(
+                    ProgressBar::new_spinner().with_elapsed(start.elapsed()),
+                    "{spinner} {elapsed}",
+                );
+                let _ = end.recv();
+            }
+        };
+        // The work does not depend on the clock, so it goes on if no thread can be had.
+        let _ = (!BARS.is_hidden())
+            .then(|| std::thread::Builder::new().spawn_scoped(scope, show_clock));
+        let _running = running;
+        work()
+    })
 }
 
 /// Follows an analysis on standard error.

@@ -47,7 +47,7 @@ fn main() -> ExitCode {
     let cli = Cli::parse();
     log::set_quiet(cli.running.quiet);
     let started = tvar_analysis::parallel::start(cli.running.jobs).map_err(Error::from);
-    match started.and_then(|()| cli.command.run(cli.running.seed)) {
+    match started.and_then(|()| log::with_clock(|| cli.command.run(cli.running.seed))) {
         Ok(()) | Err(Error::ClosedPipe) => ExitCode::SUCCESS,
         Err(error) => {
             log::error(&error);
