@@ -16,6 +16,9 @@ pub fn error(error: &PrepareError) -> String {
             "; choose channels that all runs have with -c, or leave out --pool"
         }
         PrepareError::MostlyFlat { .. } => "; --robust off takes every sample as it is",
+        PrepareError::TooLittleMemory { .. } => {
+            "; lower --resample or --jobs, raise --step, or take less with -c, --event, --start and --end"
+        }
         PrepareError::NoSignals => "; if it holds events, give it with --events",
         PrepareError::NoSignalChannel { .. } => "; name one with -c",
         PrepareError::UnknownChannel { .. } => " (`tvar info` lists all)",

@@ -38,6 +38,7 @@ mod journal;
 mod key;
 mod labels;
 pub mod live;
+mod memory;
 pub mod models;
 pub mod montage;
 pub mod nonlinearity;

@@ -23,3 +23,11 @@ pub(crate) const EDGE_PREFIX: &str = "edge";
 
 /// EEGLAB's label for the place where data were cut out.
 pub(crate) const BOUNDARY: &str = "boundary";
+
+/// Bytes for each sample of a channel while it is filtered, beyond the sample itself. Measured as
+/// the peak memory of `export` on a million samples.
+pub(crate) const BYTES_TO_PREPARE: f64 = 16.0;
+
+/// Bytes for each sample of a channel while it is analysed, without the results. Measured likewise
+/// on `smooth` and `spectrum`.
+pub(crate) const BYTES_TO_ANALYSE: f64 = 72.0;

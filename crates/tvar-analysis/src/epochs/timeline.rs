@@ -78,7 +78,18 @@ impl Timeline {
         }
         let spans: Vec<Range<f64>> = loader.spans().map(|(_, span)| span).collect();
         timeline.keep_fitting(loader.name(), epochs, &spans, journal)?;
+        loader.require_room_for(timeline.rows(loader))?;
         Ok(timeline)
+    }
+
+    /// About how many rows of results a channel has.
+    pub fn rows(&self, loader: &Loader) -> f64 {
+        let Span(from, to) = self.window;
+        let seconds = self
+            .epochs
+            .as_ref()
+            .map_or(loader.seconds(), |epochs| epochs.len() as f64 * (to - from));
+        seconds * loader.highest_rate().min(self.step.map_or(f64::INFINITY, f64::recip))
     }
 
     /// The timeline of signals that cover `spans`.

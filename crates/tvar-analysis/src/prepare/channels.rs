@@ -28,8 +28,9 @@ impl Loader<'_> {
         analyse: impl Fn(&mut [Trace]) -> Vec<Result<T>> + Sync,
         mut emit: impl FnMut(&Trace, T) -> Result<(), E>,
     ) -> Result<(), E> {
-        let samples = |derivation: &Derivation| self.source.runs.samples(derivation.channel);
-        let longest = self.derivations.iter().map(samples).max().unwrap_or(1);
+        self.require_room_for(0.0)?;
+        let recorded = self.derivations.iter().map(|one| self.source.runs.samples(one.channel));
+        let longest = recorded.fold((self.seconds() * self.highest_rate()) as usize, usize::max);
         let size = (SAMPLES_PER_GROUP / longest.max(1))
             .min(self.derivations.len().div_ceil(parallel::threads()))
             .clamp(1, MOST_PER_GROUP);
@@ -122,6 +123,7 @@ impl Loader<'_> {
 
     /// Loads every selected channel at one rate: for each stretch, traces of one length.
     pub fn load_all(&self) -> Result<Vec<Vec<Trace>>> {
+        self.require_room_for_all()?;
         let mut stretches: Vec<Vec<Trace>> = self.spans().map(|_| Vec::new()).collect();
         let mut failure = self.error(PrepareError::EmptySpan);
         let load = |k: usize| (&self.derivations[k].label, self.load(&self.derivations[k]));

@@ -147,6 +147,13 @@ impl<'a> Loader<'a> {
         self.spans.iter().cloned()
     }
 
+    /// The rate that each selected channel has once it is prepared.
+    pub(super) fn prepared_rates(&self) -> impl Iterator<Item = f64> {
+        let recorded =
+            self.derivations.iter().filter_map(|one| self.recording.channels[one.channel].fs);
+        recorded.map(|fs| self.recipe.new_rate(fs).unwrap_or(fs))
+    }
+
     /// The unit in which a channel is read.
     pub fn unit_of(&self, channel: usize) -> &str {
         let own = &self.recording.channels[channel].unit;

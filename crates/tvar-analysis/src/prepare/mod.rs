@@ -1,6 +1,7 @@
 //! From a recording to prepared channels: selection, references, filters and faults.
 
 mod blocks;
+mod budget;
 mod channels;
 mod count;
 mod faults;

@@ -6,6 +6,8 @@ use crate::text::list;
 #[derive(Debug, Clone, thiserror::Error)]
 #[non_exhaustive]
 pub enum PrepareError {
+    #[error("this needs about {gigabytes:.1} GB of memory, which the system does not grant")]
+    TooLittleMemory { gigabytes: f64 },
     #[error("it has no good channel of the wanted types that is not excluded")]
     NothingSelected,
     #[error("an average reference needs two good EEG channels, and it has {0}")]
