@@ -22,21 +22,21 @@ UNSTABLE_TRAITS = {"Freeze", "StructuralPartialEq", "TrivialClone", "UnsafeUnpin
 Item = dict[str, Any]
 
 
-def plain(node: Any) -> Any:
+def plain(node: object) -> object:
     """A type or signature without what may change freely: ids, modules and parameter names."""
     if isinstance(node, list):
         return [plain(part) for part in node]
     if not isinstance(node, dict):
         return node
     fields = {key: plain(value) for key, value in node.items() if key != "id" and value}
-    if isinstance(fields.get("path"), str):
-        fields["path"] = fields["path"].rpartition("::")[2]
+    if isinstance(node.get("path"), str):
+        fields["path"] = node["path"].rpartition("::")[2]
     if "is_c_variadic" in node:
-        fields["inputs"] = [kind for _, kind in fields.get("inputs", [])]
+        fields["inputs"] = [plain(kind) for _, kind in node["inputs"]]
     return fields
 
 
-def spelled(node: Any) -> str:
+def spelled(node: object) -> str:
     return json.dumps(plain(node), sort_keys=True)
 
 
@@ -99,13 +99,15 @@ class Api:
             for member in self.items(block["items"]):
                 yield from self.of_item(member, f"{path}::{member['name']}")
         elif not (
-            block["blanket_impl"] or block["is_negative"] or plain(trait)["path"] in UNSTABLE_TRAITS
+            block["blanket_impl"]
+            or block["is_negative"]
+            or trait["path"].rpartition("::")[2] in UNSTABLE_TRAITS
         ):
             yield f"{path} implements {spelled(trait)}"
 
 
 def promises(checkout: Path, target: Path) -> set[str]:
-    """Document a checkout's crates. JSON output is unstable, so the compiler is asked to allow it."""
+    """Document a checkout's crates. The compiler is asked to allow its unstable JSON output."""
     flags = {"RUSTC_BOOTSTRAP": "1", "RUSTDOCFLAGS": "-Zunstable-options --output-format json"}
     command = ["cargo", "doc", "--quiet", "--locked", "--no-deps", "--target-dir", str(target)]
     command += [f"--package={crate}" for crate in CRATES]
@@ -125,7 +127,7 @@ def main(release: str) -> int:
             ["git", "archive", release], cwd=ROOT, check=True, capture_output=True
         )
         subprocess.run(["tar", "-x"], cwd=checkout, input=archive.stdout, check=True)
-    released = promises(checkout, checkout / "target")
+    released = promises(checkout, target)
     broken = sorted(released - promises(ROOT, target))
     for promise in broken:
         print(f"no longer true: {promise}")
