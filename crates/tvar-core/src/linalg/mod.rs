@@ -1,21 +1,29 @@
 //! The few factorisations the crate needs, behind ndarray types.
 //!
-//! Large problems go to a backend: faer, or LAPACK with the `lapack` feature. The tiny systems
-//! that are solved once per sample are in [`small`].
+//! Large problems go to a backend: the crate's own, or LAPACK with the `lapack` feature. The tiny
+//! systems that are solved once per sample are in [`small`].
 
-#[cfg(not(feature = "lapack"))]
-#[path = "faer.rs"]
-mod backend;
-#[cfg(feature = "lapack")]
-#[path = "lapack.rs"]
-mod backend;
 pub(crate) mod banded;
+#[cfg(feature = "lapack")]
+mod lapack;
+#[cfg(any(test, not(feature = "lapack")))]
+mod native;
 pub(crate) mod small;
+#[cfg(test)]
+mod tests;
 
 use ndarray::{Array1, Array2, ArrayView2, Axis};
 
 use crate::error::{Error, Result};
 use crate::simd::dot;
+#[cfg(feature = "lapack")]
+use lapack as backend;
+#[cfg(not(feature = "lapack"))]
+use native as backend;
+
+/// In least squares, a singular value below this share of the largest is rounding error: some
+/// 10⁴ times the machine's precision, as sums over thousands of rows can leave.
+const RANK_TOLERANCE: f64 = 1e-11;
 
 /// An array from values listed row after row.
 pub(crate) fn from_rows(rows: usize, columns: usize, values: Vec<f64>) -> Array2<f64> {
@@ -71,12 +79,20 @@ fn not_converged() -> Error {
 
 /// Eigenvalues of a symmetric matrix in falling order, and their eigenvectors as rows.
 pub(crate) fn symmetric_eigen(matrix: ArrayView2<f64>) -> Result<(Array1<f64>, Array2<f64>)> {
+    leading_eigen(matrix, matrix.nrows())
+}
+
+/// As [`symmetric_eigen`], with all the eigenvalues but at most `count` eigenvectors, which is faster.
+pub(crate) fn leading_eigen(
+    matrix: ArrayView2<f64>,
+    count: usize,
+) -> Result<(Array1<f64>, Array2<f64>)> {
     require_finite(matrix)?;
-    let (values, vectors) = backend::symmetric_eigen(matrix).ok_or_else(not_converged)?;
-    let n = values.len();
-    let mut rows = Array2::from_shape_fn((n, n), |(k, i)| vectors[[i, n - 1 - k]]);
+    let count = count.min(matrix.nrows());
+    let (values, vectors) = backend::symmetric_eigen(matrix, count).ok_or_else(not_converged)?;
+    let mut rows = vectors.t().as_standard_layout().into_owned();
     fix_signs(&mut rows);
-    Ok((values.iter().rev().copied().collect(), rows))
+    Ok((values, rows))
 }
 
 /// Flips rows so that their first sizeable entry is positive, which makes the backends agree.
@@ -105,41 +121,9 @@ pub(crate) fn least_squares(
         0.0 => 0.0,
         norm => norm.recip(),
     });
-    let (u, values, vt) = svd((&a * &scales).view())?;
-    let floor = values.first().map_or(0.0, |largest| 1e-11 * largest);
-    let inverted = values.mapv(|value| if value > floor { value.recip() } else { 0.0 });
-    let solution = vt.t().dot(&(u.t().dot(&b) * inverted.insert_axis(Axis(1))));
-    let rank = values.iter().filter(|&&value| value > floor).count();
+    let scaled = &a * &scales;
+    require_finite(scaled.view())?;
+    let (solution, rank) =
+        backend::least_norm_solution(scaled.view(), b, RANK_TOLERANCE).ok_or_else(not_converged)?;
     Ok((solution * scales.insert_axis(Axis(1)), rank))
-}
-
-#[cfg(test)]
-mod tests {
-    use ndarray::array;
-
-    use super::*;
-    use crate::testing::{assert_close, noise};
-
-    #[test]
-    fn eigenvectors_of_a_known_matrix() {
-        let (values, vectors) = symmetric_eigen(array![[2.0, 1.0], [1.0, 2.0]].view()).unwrap();
-        let h = 0.5f64.sqrt();
-        assert_close(&values, &[3.0, 1.0], 1e-12);
-        assert_close(&vectors, &[h, h, h, -h], 1e-12);
-    }
-
-    #[test]
-    fn a_repeated_column_shares_its_coefficient() {
-        let a = array![[1.0, 1.0, 0.0], [1.0, 1.0, 1.0], [1.0, 1.0, 2.0], [1.0, 1.0, 3.0]];
-        let b = array![[2.0], [5.0], [8.0], [11.0]];
-        let (solution, rank) = least_squares(a.view(), b.view()).unwrap();
-        assert_eq!(rank, 2);
-        assert_close(&solution, &[1.0, 1.0, 3.0], 1e-10);
-    }
-
-    #[test]
-    fn the_inverse_undoes_the_matrix() {
-        let matrix = gram(&from_rows(5, 40, noise(1, 200)));
-        assert_close(&matrix.dot(&ridged_inverse(matrix.view())), &Array2::eye(5), 1e-9);
-    }
 }
