@@ -6,11 +6,15 @@ use crate::evolution::Evolution;
 use crate::polynomial::variance_gain;
 use crate::regressors::Series;
 use crate::signal::local_mean;
-use crate::simd::dot;
+use crate::simd::{dispatched, dot, dots, has_nan, vectorised};
 use crate::stats::{chi_square_tail, mean};
 use crate::term::Source;
 
 const LAGS: usize = 20;
+/// Lags whose sums share the loads of the residuals.
+const LAGS_TOGETHER: usize = 10;
+/// Samples that stay in the nearest cache while every lag is summed over them.
+const TILE: usize = 1024;
 /// On long recordings any model fails a significance test, so a correlation must also be this big.
 const SIZEABLE_CORRELATION: f64 = 0.15;
 const SIGNIFICANCE: f64 = 0.001;
@@ -59,8 +63,9 @@ impl Validation {
         let squares: Vec<f64> = residuals.iter().map(|e| e * e).collect();
         // Each stretch counts equally, or one loud artefact would decide the tests.
         let level = local_mean(&squares, (residuals.len() as f64 / 16.0).clamp(16.0, 256.0));
-        let standardised: Vec<f64> =
-            residuals.iter().zip(level).map(|(e, v)| e / v.sqrt()).collect();
+        let mean_square = mean(&squares);
+        drop(squares);
+        let standardised = Centred::new(standardise(residuals, level));
 
         let lags = evolution.lags(Source::Output);
         let mut a = Vec::new();
@@ -74,28 +79,109 @@ impl Validation {
         });
         Self {
             whiteness: correlate(&standardised, &standardised),
-            input_correlation: series.input.map(|input| correlate(&standardised, input)),
+            input_correlation: series
+                .input
+                .map(|input| correlate(&standardised, &Centred::new(input.to_vec()))),
             unstable_share: unstable.count() as f64 / total as f64,
             parameters_per_sample,
-            explained_variance: 1.0 - mean(&squares) / crate::stats::variance(series.output),
+            explained_variance: 1.0 - mean_square / variance(series.output),
         }
     }
 }
 
-fn correlate(present: &[f64], past: &[f64]) -> Correlation {
-    let n = present.iter().filter(|value| value.is_finite()).count() as f64;
-    let centred = |values: &[f64]| -> Vec<f64> {
-        let centre = mean(values);
-        values.iter().map(|value| if value.is_finite() { value - centre } else { 0.0 }).collect()
-    };
-    let present = centred(present);
-    let past = centred(past);
-    let scale = (dot(&present, &present) * dot(&past, &past)).sqrt();
-    let lags = LAGS.min(n as usize / 4);
+/// Residuals over the root of their local mean square, in the place of that.
+fn standardise(residuals: &[f64], mut level: Vec<f64>) -> Vec<f64> {
+    vectorised(
+        #[inline(always)]
+        || {
+            for (level, residual) in level.iter_mut().zip(residuals) {
+                *level = residual / level.sqrt();
+            }
+        },
+    );
+    level
+}
+
+/// The variance of the values that are present, a tile at a time.
+fn variance(values: &[f64]) -> f64 {
+    if has_nan(values) {
+        return crate::stats::variance(values);
+    }
+    let centre = mean(values);
+    let mut buffer = [0.0; TILE];
+    let mut squares = 0.0;
+    for tile in values.chunks(TILE) {
+        buffer.iter_mut().zip(tile).for_each(|(slot, value)| *slot = value - centre);
+        squares += dot(&buffer[..tile.len()], &buffer);
+    }
+    squares / values.len() as f64
+}
+
+/// A signal less its mean, with zeros where it is missing.
+struct Centred {
+    values: Vec<f64>,
+    present: usize,
+    energy: f64,
+}
+
+impl Centred {
+    fn new(mut values: Vec<f64>) -> Self {
+        let mut present = 0;
+        let mut energy = 0.0;
+        vectorised(
+            #[inline(always)]
+            || {
+                let mut sums = [0.0; 8];
+                let (chunks, tail) = values.as_chunks::<8>();
+                let known = |value: f64| if value.is_finite() { value } else { 0.0 };
+                for chunk in chunks {
+                    (0..8).for_each(|k| sums[k] += known(chunk[k]));
+                }
+                let total: f64 =
+                    std::hint::black_box(sums).iter().chain(tail).map(|&sum| known(sum)).sum();
+                present = values.iter().map(|value| usize::from(value.is_finite())).sum();
+                let centre = total / present.max(1) as f64;
+                for tile in values.chunks_mut(TILE) {
+                    for value in &mut *tile {
+                        *value = known(*value - centre);
+                    }
+                    energy += dot(tile, tile);
+                }
+            },
+        );
+        Self { values, present, energy }
+    }
+}
+
+dispatched! {
+    /// Σ present(t + lag)·past(t) for the lags from 1 to [`LAGS`].
+    fn lagged_products(simd, present: &'a [f64], past: &'a [f64]) -> [f64; LAGS] {
+        let mut totals = [0.0; LAGS];
+        let (body, end) = past.split_at(past.len().min(present.len().saturating_sub(LAGS)));
+        for (index, tile) in body.chunks(TILE).enumerate() {
+            for (group, totals) in totals.chunks_mut(LAGS_TOGETHER).enumerate() {
+                let mut later = [tile; LAGS_TOGETHER];
+                for (k, later) in later.iter_mut().enumerate() {
+                    *later = &present[index * TILE + group * LAGS_TOGETHER + k + 1..];
+                }
+                totals.iter_mut().zip(dots(simd, tile, later)).for_each(|(total, sum)| *total += sum);
+            }
+        }
+        for (k, total) in totals.iter_mut().enumerate() {
+            *total += dot(present.get(body.len() + k + 1..).unwrap_or_default(), end);
+        }
+        totals
+    }
+}
+
+fn correlate(present: &Centred, past: &Centred) -> Correlation {
+    let n = present.present as f64;
+    let scale = (present.energy * past.energy).sqrt();
+    let lags = LAGS.min(present.present / 4);
     let mut largest = 0.0f64;
     let mut statistic = 0.0;
-    for lag in 1..=lags {
-        let correlation = dot(&present[lag..], &past) / scale;
+    for (lag, product) in (1..=lags).zip(lagged_products(&present.values, &past.values)) {
+        let correlation = product / scale;
         largest = largest.max(correlation.abs());
         statistic += n * (n + 2.0) * correlation * correlation / (n - lag as f64);
     }
@@ -105,15 +191,27 @@ fn correlate(present: &[f64], past: &[f64]) -> Correlation {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::{ar_process, noise};
+    use crate::testing::{ar_process, assert_close, noise};
 
     #[test]
     fn white_residuals_pass_and_coloured_ones_fail() {
-        let white = noise(1, 4000);
-        let coloured = ar_process(&[0.5], 1, 4000);
+        let white = Centred::new(noise(1, 4000));
+        let coloured = Centred::new(ar_process(&[0.5], 1, 4000));
         assert!(!correlate(&white, &white).fails());
         let found = correlate(&coloured, &coloured);
         assert!(found.fails() && (found.largest - 0.5).abs() < 0.05, "{found:?}");
+    }
+
+    #[test]
+    fn tiled_products_equal_plain_sums() {
+        for len in [5, LAGS, 2 * TILE + 37] {
+            let present = noise(3, len);
+            let past = noise(4, len);
+            let plain = |lag| present.iter().skip(lag).zip(&past).map(|(a, b)| a * b).sum();
+            let expected: Vec<f64> = (1..=LAGS).map(plain).collect();
+            assert_close(&lagged_products(&present, &past), &expected, 1e-11);
+            assert_close(&[variance(&past)], &[crate::stats::variance(&past)], 1e-13);
+        }
     }
 
     #[test]

@@ -4,21 +4,24 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::estimate::Estimate;
-use super::plan::divide_weights;
+use super::observation_noise::divide_weights;
 use super::rls::Rls;
 use super::settings::{Adaptation, Adaptive, Memory};
-use super::tuning::{Scale, best_memory};
+use super::tuning::{Scale, best_memory, short_level_window, squared};
 use crate::error::{Error, Result};
 use crate::evolution::{Evolution, pick};
 use crate::linalg::{self, small};
 use crate::order;
 use crate::regressors::Regressors;
-use crate::signal::local_power;
+use crate::signal::{local_mean, local_power};
 use crate::simd::{add_scaled, short_dot};
+
+/// A filter has diverged when it errs by this many times the largest sample.
+pub(super) const DIVERGED: f64 = 1e6;
 
 /// Least squares over the latest observations. The normal equations are updated and solved afresh,
 /// because removing an observation from an inverse is numerically unstable.
-struct Sliding {
+pub(super) struct Sliding {
     theta: Vec<f64>,
     length: usize,
     forgetting_factor: f64,
@@ -81,7 +84,7 @@ impl Sliding {
     }
 }
 
-enum Filter {
+pub(super) enum Filter {
     Rls(Rls),
     Sliding(Sliding),
     /// The step is `size`, divided by `floor` + ‖φ‖² if there is a floor, and at most `bound`/‖φ‖².
@@ -119,7 +122,8 @@ impl Filter {
         }
     }
 
-    fn update(&mut self, regressor: &[f64], observation: f64) -> f64 {
+    /// Takes in one observation and returns its prediction error.
+    pub fn update(&mut self, regressor: &[f64], observation: f64) -> f64 {
         match self {
             Self::Rls(rls) => rls.update(regressor, observation),
             Self::Sliding(sliding) => sliding.update(regressor, observation),
@@ -134,7 +138,7 @@ impl Filter {
         }
     }
 
-    fn theta(&self) -> &[f64] {
+    pub fn theta(&self) -> &[f64] {
         match self {
             Self::Rls(Rls { theta, .. })
             | Self::Sliding(Sliding { theta, .. })
@@ -178,20 +182,24 @@ impl Filter {
     }
 }
 
-pub(super) fn estimate(
-    mut regressors: Regressors,
-    fs: f64,
-    settings: Adaptive,
-    rows: &[usize],
-) -> Result<Estimate> {
+/// A filter that is ready to run.
+pub(super) struct Tuned {
+    pub filter: Filter,
+    /// In seconds, unless the speed of adaptation was given in another form.
+    pub memory: Option<f64>,
+    parameters_per_sample: f64,
+}
+
+/// Takes from the data what the settings leave open.
+pub(super) fn tune(regressors: &Regressors, fs: f64, settings: Adaptive) -> Result<Tuned> {
     let excerpts = order::excerpts(regressors.output, fs);
-    let power = local_power(regressors.output, fs);
-    let scale = scale_of(&regressors, &excerpts)?;
+    let scale = scale_of(regressors, &excerpts)?;
 
     let tuned = |longest| {
+        let power = local_power(regressors.output, fs);
         let mut weights = regressors.presence();
         divide_weights(&mut weights, &power, &power);
-        best_memory(&regressors, &excerpts, fs, longest, |memories| {
+        best_memory(regressors, &excerpts, fs, longest, |memories| {
             let mut scratch = regressors.clone();
             let score = |&memory: &f64| -> f64 {
                 let filter = || Filter::new(settings, &scale, memory, fs);
@@ -207,7 +215,6 @@ pub(super) fn estimate(
     };
 
     let p = regressors.width();
-    let len = regressors.len();
     let filter = Filter::new(settings, &scale, memory.map_or(1.0, |seconds| seconds * fs), fs);
     let parameters_per_sample = match &filter {
         Filter::Sliding(sliding) => p as f64 / sliding.length as f64,
@@ -218,9 +225,21 @@ pub(super) fn estimate(
             p as f64 / 2.0 * memory.map_or(1.0 - factor, |seconds| 1.0 / (seconds * fs))
         }
     };
+    Ok(Tuned { filter, memory, parameters_per_sample })
+}
+
+pub(super) fn estimate(
+    mut regressors: Regressors,
+    fs: f64,
+    settings: Adaptive,
+    rows: &[usize],
+) -> Result<Estimate> {
+    let Tuned { filter, memory, parameters_per_sample } = tune(&regressors, fs, settings)?;
+    let p = regressors.width();
+    let len = regressors.len();
     let (innovations, states) = filter.run(&mut regressors, 0..len, rows);
     let largest = regressors.output.iter().fold(0.0f64, |max, x| max.max(x.abs()));
-    if innovations.iter().any(|e| e.abs() > 1e6 * largest)
+    if innovations.iter().any(|e| e.abs() > DIVERGED * largest)
         || !states.iter().all(|value| value.is_finite())
     {
         return Err(Error::Numerical(
@@ -229,8 +248,12 @@ pub(super) fn estimate(
     }
     let mut evolution = Evolution::at_samples(fs, regressors.terms.clone(), rows);
     evolution.coefficients = linalg::from_rows(rows.len(), p, states);
-    evolution.variance = pick(&local_power(&innovations, fs), rows);
-    evolution.power = pick(&power, rows);
+    let level = |values: &[f64]| match short_level_window(memory, fs, len) {
+        Some(window) => pick(&local_mean(&squared(values), window), rows),
+        None => pick(&local_power(values, fs), rows),
+    };
+    evolution.variance = level(&innovations);
+    evolution.power = level(regressors.output);
     Ok(Estimate { evolution, innovations, memory, parameters_per_sample, outliers: 0 })
 }
 

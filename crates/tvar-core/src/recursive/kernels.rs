@@ -1,28 +1,36 @@
 //! The choice among the Kalman kernels.
 
-use super::state_space::{FILTER, LookAhead, Pass, Track};
+use super::state_space::{FILTER, LookAhead, Observer, Pass, Track};
 use super::{lanes, scalar, single};
 
-/// Runs every track with the fastest kernel that can do what is asked.
-pub(super) fn run(tracks: &[Track], look_ahead: LookAhead, uncertainty: bool) -> Vec<Pass> {
-    let random_walk = tracks.iter().all(|track| track.dynamics.smooth_trend.is_none());
-    // The choice rests on each track alone, so that a result never depends on what runs beside it.
-    let is_dense = |track: &Track| {
-        track.rows.len() == track.regressors.len() && track.regressors.width() <= single::LARGEST
-    };
-    if random_walk && !uncertainty && look_ahead == LookAhead::All && tracks.iter().any(is_dense) {
-        let sparse: Vec<Track> = tracks.iter().filter(|track| !is_dense(track)).cloned().collect();
-        let mut sparse = lanes::run(&sparse, true).into_iter();
-        tracks
-            .iter()
-            .map(|track| {
-                if is_dense(track) { single::run(track) } else { sparse.next().unwrap_or_default() }
-            })
-            .collect()
-    } else if random_walk && !uncertainty && (look_ahead == FILTER || look_ahead == LookAhead::All)
-    {
-        lanes::run(tracks, look_ahead == LookAhead::All)
-    } else {
-        tracks.iter().map(|track| scalar::run(track, look_ahead, uncertainty)).collect()
+/// Whether the vector kernels can do what is asked of a track.
+pub(super) fn is_vectorised(track: &Track, look_ahead: LookAhead, uncertainty: bool) -> bool {
+    let is_random_walk = track.dynamics.smooth_trend.is_none();
+    is_random_walk && !uncertainty && (look_ahead == FILTER || look_ahead == LookAhead::All)
+}
+
+/// Runs every track with the fastest kernel that can do what is asked. The choice rests on each
+/// track alone, so that a result never depends on what runs beside it.
+pub(super) fn run(
+    tracks: &[Track],
+    look_ahead: LookAhead,
+    uncertainty: bool,
+    observer: &mut Observer,
+) -> Vec<Pass> {
+    let smooth = look_ahead == LookAhead::All;
+    let mut passes = vec![Pass::default(); tracks.len()];
+    let mut side_by_side = Vec::new();
+    for (index, track) in tracks.iter().enumerate() {
+        let is_dense = track.rows.len() == track.regressors.len();
+        if !is_vectorised(track, look_ahead, uncertainty) {
+            passes[index] =
+                scalar::run(track, look_ahead, uncertainty, &mut |found| observer(index, found));
+        } else if smooth && is_dense && track.regressors.width() <= single::LARGEST {
+            passes[index] = single::run(track, &mut |found| observer(index, found));
+        } else {
+            side_by_side.push(index);
+        }
     }
+    lanes::run(tracks, side_by_side, smooth, observer, &mut passes);
+    passes
 }

@@ -7,9 +7,13 @@
 
 mod adaptive;
 mod estimate;
-mod interleaved;
+mod final_run;
 mod kernels;
 mod lanes;
+mod observation_noise;
+mod online;
+mod online_kalman;
+mod pieces;
 mod plan;
 mod rls;
 mod scalar;
@@ -21,6 +25,7 @@ mod tests;
 mod tuning;
 
 pub use estimate::Estimate;
+pub use online::Online;
 pub(crate) use rls::Rls;
 pub use settings::{Method, Settings};
 
@@ -98,7 +103,7 @@ fn run(
                 let (regressors, fs, rows) = problem?;
                 Plan::new(regressors, fs, &kalman, rows)
             });
-            plan::execute(plans.collect(), &kalman)
+            final_run::execute(plans.collect(), &kalman)
         }
         Checked::Adaptive(filter) => {
             let estimates = checked.map(|problem| {

@@ -4,17 +4,15 @@
 //! State Space Methods", section 4.4: with r and N gathered from later samples, the smoothed state
 //! is a + P·r and its covariance P − P·N·P.
 
-use super::state_space::{Dynamics, LookAhead, Pass, Track, rows_within};
+use super::state_space::{BLOCK, Dynamics, Innovations, LookAhead, Pass, Track, rows_within};
 use crate::regressors::Regressors;
-use crate::simd::{add_scaled, short_dot};
-
-/// Samples between saved filter states, from which the way back recomputes its steps.
-const BLOCK: usize = 512;
+use crate::simd::{Eight, add_scaled, dispatched, short_dot};
 
 /// The state's mean and covariance. With a smooth trend, the slopes follow the coefficients.
 #[derive(Clone)]
-pub(super) struct Filter<'a> {
-    dynamics: &'a Dynamics,
+pub(super) struct Filter {
+    /// The number of coefficients.
+    width: usize,
     mean: Vec<f64>,
     covariance: Vec<f64>,
 }
@@ -29,8 +27,8 @@ pub(super) struct Step {
     noise_share: f64,
 }
 
-impl<'a> Filter<'a> {
-    pub fn new(dynamics: &'a Dynamics) -> Self {
+impl Filter {
+    pub fn new(dynamics: &Dynamics) -> Self {
         let p = dynamics.prior_mean.len();
         let n = if dynamics.smooth_trend.is_some() { 2 * p } else { p };
         let mut mean = dynamics.prior_mean.clone();
@@ -42,42 +40,53 @@ impl<'a> Filter<'a> {
                 covariance[(p + i) * n + p + j] = slope_scale * value;
             }
         }
-        Self { dynamics, mean, covariance }
+        Self { width: p, mean, covariance }
+    }
+
+    /// The size of the state.
+    pub fn size(&self) -> usize {
+        self.mean.len()
+    }
+
+    pub fn coefficients(&self) -> &[f64] {
+        &self.mean[..self.width]
     }
 
     /// Takes in sample `t`, whose observation noise is 1/`weight`.
     pub fn update(&mut self, regressors: &Regressors, t: usize, weight: f64) -> Step {
-        let n = self.mean.len();
         let mut regressor = vec![0.0; regressors.width()];
-        if !regressors.row(t, &mut regressor) || weight == 0.0 {
+        let is_observed = regressors.row(t, &mut regressor) && weight != 0.0;
+        self.observe(regressor, is_observed.then_some(regressors.output[t]), |_, _| weight)
+    }
+
+    /// Takes in an observation, unless it is missing. `weigh` gives its 1/R from v and φᵀPφ.
+    pub fn observe(
+        &mut self,
+        mut regressor: Vec<f64>,
+        observation: Option<f64>,
+        weigh: impl FnOnce(f64, f64) -> f64,
+    ) -> Step {
+        let mut gain = vec![0.0; self.size()];
+        let Some(observation) = observation else {
             regressor.fill(0.0);
-            return Step {
-                regressor,
-                gain: vec![0.0; n],
-                innovation: 0.0,
-                precision: 0.0,
-                noise_share: 1.0,
-            };
-        }
-        let innovation = regressors.output[t] - short_dot(&regressor, &self.mean);
-        let mut gain: Vec<f64> =
-            self.covariance.chunks(n).map(|row| short_dot(row, &regressor)).collect();
-        let noise_share = 1.0 / (1.0 + weight * short_dot(&regressor, &gain));
+            return Step { regressor, gain, innovation: 0.0, precision: 0.0, noise_share: 1.0 };
+        };
+        let innovation = observation - short_dot(&regressor, &self.mean);
+        symmetric_times(&self.covariance, &regressor, &mut gain);
+        let leverage = short_dot(&regressor, &gain);
+        let weight = weigh(innovation, leverage);
+        let noise_share = 1.0 / (1.0 + weight * leverage);
         let precision = weight * noise_share;
-        for (row, &spread) in self.covariance.chunks_mut(n).zip(&gain) {
-            row.iter_mut()
-                .zip(&gain)
-                .for_each(|(value, other)| *value -= spread * other * precision);
-        }
+        subtract_outer(&mut self.covariance, &gain, precision);
         gain.iter_mut().for_each(|value| *value *= precision);
         add_scaled(&mut self.mean, innovation, &gain);
         Step { regressor, gain, innovation, precision, noise_share }
     }
 
     /// Moves on by one sample.
-    pub fn predict(&mut self) {
+    pub fn predict(&mut self, dynamics: &Dynamics) {
         let n = self.mean.len();
-        let p = self.dynamics.prior_mean.len();
+        let p = self.width;
         if n > p {
             let advance = |values: &mut [f64]| {
                 let (levels, slopes) = values.split_at_mut(values.len() / 2);
@@ -87,27 +96,66 @@ impl<'a> Filter<'a> {
             advance(&mut self.covariance);
             self.covariance.chunks_mut(n).for_each(advance);
         }
-        let driven = self.covariance.chunks_mut(n).skip(n - p);
-        for (row, noise) in driven.zip(crate::linalg::flat(&self.dynamics.noise).chunks(p)) {
-            add_scaled(&mut row[n - p..], 1.0, noise);
+        let noise = crate::linalg::flat(&dynamics.noise);
+        if n == p {
+            return add_scaled(&mut self.covariance, 1.0, noise);
+        }
+        for (row, noise) in self.covariance.chunks_mut(n).skip(p).zip(noise.chunks(p)) {
+            add_scaled(&mut row[p..], 1.0, noise);
+        }
+    }
+}
+
+dispatched! {
+    /// A symmetric matrix times a vector, which is padded with zeros to the size of the product.
+    fn symmetric_times(simd, matrix: &'a [f64], vector: &'a [f64], product: &'a mut [f64]) -> () {
+        let n = product.len();
+        let (chunks, tail) = product.as_chunks_mut::<8>();
+        for (k, chunk) in chunks.iter_mut().enumerate() {
+            let mut sum = Eight::splat(simd, 0.0);
+            for (j, &factor) in vector.iter().enumerate() {
+                let part = matrix[j * n + 8 * k..].as_chunks().0[0];
+                sum = sum + Eight::new(simd, part) * Eight::splat(simd, factor);
+            }
+            *chunk = sum.values;
+        }
+        for (k, value) in tail.iter_mut().rev().enumerate() {
+            *value = short_dot(&matrix[(n - 1 - k) * n..], vector);
+        }
+    }
+}
+
+dispatched! {
+    /// Subtracts `scale`·v·vᵀ. The product of the two factors comes first, so symmetry is exact.
+    fn subtract_outer(simd, matrix: &'a mut [f64], v: &'a [f64], scale: f64) -> () {
+        let (v_chunks, v_tail) = v.as_chunks::<8>();
+        for (i, &factor) in v.iter().enumerate() {
+            let (chunks, tail) = matrix[i * v.len()..][..v.len()].as_chunks_mut::<8>();
+            for (k, chunk) in chunks.iter_mut().enumerate() {
+                let outer = Eight::splat(simd, factor) * Eight::new(simd, v_chunks[k]);
+                *chunk = (Eight::new(simd, *chunk) - outer * Eight::splat(simd, scale)).values;
+            }
+            for (k, value) in tail.iter_mut().enumerate() {
+                *value -= factor * v_tail[k] * scale;
+            }
         }
     }
 }
 
 /// The smoothing cumulant r, which is what later samples say about the state, and its variance N if
 /// standard deviations are wanted.
-struct Cumulants {
+pub(super) struct Cumulants {
     r: Vec<f64>,
     n: Vec<f64>,
 }
 
 impl Cumulants {
-    fn new(size: usize, uncertainty: bool) -> Self {
+    pub fn new(size: usize, uncertainty: bool) -> Self {
         Self { r: vec![0.0; size], n: vec![0.0; if uncertainty { size * size } else { 0 }] }
     }
 
     /// Takes in one sample and moves back to the one before it.
-    fn absorb(&mut self, step: &Step) {
+    pub fn absorb(&mut self, step: &Step) {
         let size = self.r.len();
         let phi = &step.regressor;
         let smoothing_error = step.innovation * step.precision - short_dot(&step.gain, &self.r);
@@ -134,9 +182,9 @@ impl Cumulants {
     }
 
     /// Writes the coefficients, and their deviations, of a filtered state as output row `row`.
-    fn correct(&self, filtered: &Filter, row: usize, pass: &mut Pass) {
+    pub fn correct(&self, filtered: &Filter, row: usize, pass: &mut Pass) {
         let size = self.r.len();
-        let p = filtered.dynamics.prior_mean.len();
+        let p = filtered.width;
         for (i, spread) in filtered.covariance.chunks(size).take(p).enumerate() {
             pass.states[row * p + i] = filtered.mean[i] + short_dot(spread, &self.r);
             if !self.n.is_empty() {
@@ -148,7 +196,12 @@ impl Cumulants {
     }
 }
 
-pub(super) fn run(track: &Track, look_ahead: LookAhead, uncertainty: bool) -> Pass {
+pub(super) fn run(
+    track: &Track,
+    look_ahead: LookAhead,
+    uncertainty: bool,
+    observer: &mut dyn FnMut(Innovations),
+) -> Pass {
     let mut pass = Pass::with_room(track);
     if uncertainty {
         pass.deviations.clone_from(&pass.states);
@@ -156,14 +209,24 @@ pub(super) fn run(track: &Track, look_ahead: LookAhead, uncertainty: bool) -> Pa
     let mut filter = Filter::new(track.dynamics);
     let size = filter.mean.len();
     let mut checkpoints = Vec::new();
-    for t in track.span.clone() {
-        if (t - track.span.start).is_multiple_of(BLOCK) && !track.rows.is_empty() {
-            checkpoints.push((t, filter.clone()));
+    for block in (0..track.span.len()).step_by(BLOCK).map(|first| track.block(first)) {
+        if !track.rows.is_empty() {
+            checkpoints.push((block.start, filter.clone()));
         }
-        let step = filter.update(track.regressors, t, track.weights[t]);
-        pass.innovations.push(step.innovation);
-        pass.noise_shares.push(step.noise_share);
-        filter.predict();
+        let mut errors = [0.0; BLOCK];
+        let mut noise_shares = [0.0; BLOCK];
+        for (k, t) in block.clone().enumerate() {
+            let step = filter.update(track.regressors, t, track.weights[t]);
+            errors[k] = step.innovation;
+            noise_shares[k] = step.noise_share;
+            filter.predict(track.dynamics);
+        }
+        observer(Innovations {
+            span: block,
+            errors: &errors,
+            noise_shares: &noise_shares,
+            stride: 1,
+        });
     }
 
     let mut cumulants = Cumulants::new(size, uncertainty);
@@ -184,7 +247,7 @@ pub(super) fn run(track: &Track, look_ahead: LookAhead, uncertainty: bool) -> Pa
             if rows.get(filtered.len()) == Some(&t) {
                 filtered.push(filter.clone());
             }
-            filter.predict();
+            filter.predict(track.dynamics);
         }
         for (&t, filtered) in rows.iter().zip(&filtered).rev() {
             row -= 1;

@@ -6,7 +6,7 @@
 
 use pulp::Simd;
 
-use super::state_space::{Pass, Track};
+use super::state_space::{Innovations, Pass, Track};
 use crate::simd::{Eight, dispatched};
 
 /// The largest state: two vectors.
@@ -18,8 +18,8 @@ const BLOCK: usize = 128;
 type Padded<const W: usize> = [[f64; 8]; W];
 
 dispatched! {
-    pub(super) fn run(simd, track: &'a Track<'a>) -> Pass {
-        if track.regressors.width() <= 8 { smooth::<_, 1>(simd, track) } else { smooth::<_, 2>(simd, track) }
+    pub(super) fn run(simd, track: &'a Track<'a>, observer: &'a mut dyn FnMut(Innovations)) -> Pass {
+        if track.regressors.width() <= 8 { smooth::<_, 1>(simd, track, observer) } else { smooth::<_, 2>(simd, track, observer) }
     }
 }
 
@@ -123,7 +123,11 @@ fn append<const W: usize>(values: &mut Vec<f64>, vectors: &[Padded<W>], n: usize
 }
 
 #[inline(always)]
-fn smooth<S: Simd, const W: usize>(simd: S, track: &Track) -> Pass {
+fn smooth<S: Simd, const W: usize>(
+    simd: S,
+    track: &Track,
+    observer: &mut dyn FnMut(Innovations),
+) -> Pass {
     let n = track.regressors.width();
     let dynamics = track.dynamics;
     let span = track.span.clone();
@@ -137,12 +141,8 @@ fn smooth<S: Simd, const W: usize>(simd: S, track: &Track) -> Pass {
     let noise = matrix(&dynamics.noise);
     let mut covariance = matrix(&dynamics.prior_covariance);
     let mut theta = pad::<W>(dynamics.prior_mean.iter().copied());
-    let mut pass = Pass {
-        innovations: Vec::with_capacity(span.len()),
-        noise_shares: Vec::with_capacity(span.len()),
-        states: Vec::with_capacity(span.len() * n + 8 * W),
-        ..Pass::default()
-    };
+    let mut pass = Pass { states: Vec::with_capacity(span.len() * n + 8 * W), ..Pass::default() };
+    let mut scaled_innovations = Vec::with_capacity(span.len());
     let mut block = [[[0.0; 8]; W]; BLOCK];
     let mut gains = block;
     let mut innovations = [0.0; BLOCK];
@@ -185,8 +185,13 @@ fn smooth<S: Simd, const W: usize>(simd: S, track: &Track) -> Pass {
             spread = plus(simd, uncorrected, -precision * overlap, &spread);
         }
         append(&mut pass.states, &gains[..len], n);
-        pass.innovations.extend_from_slice(&innovations[..len]);
-        pass.noise_shares.extend_from_slice(&noise_shares[..len]);
+        scaled_innovations.extend((0..len).map(|k| innovations[k] * weights[k] * noise_shares[k]));
+        observer(Innovations {
+            span: first..first + len,
+            errors: &innovations,
+            noise_shares: &noise_shares,
+            stride: 1,
+        });
     }
 
     // The padding of r stays zero, so whatever follows a gain in memory does not count.
@@ -206,10 +211,7 @@ fn smooth<S: Simd, const W: usize>(simd: S, track: &Track) -> Pass {
                 .0
                 .first_chunk()
                 .expect("padded at the end");
-            let smoothing_error = pass.innovations[offset + k]
-                * track.weights[first + k]
-                * pass.noise_shares[offset + k]
-                - dot(simd, gain, &r);
+            let smoothing_error = scaled_innovations[offset + k] - dot(simd, gain, &r);
             r = plus(simd, r, smoothing_error, &block[k]);
             theta = match uniform_noise {
                 Some(variance) => plus(simd, theta, -variance, &r),

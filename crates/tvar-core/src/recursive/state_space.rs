@@ -8,6 +8,8 @@ use crate::regressors::Regressors;
 
 /// Tracks that run side by side: the lanes of the widest supported vector.
 pub(super) const LANES: usize = 8;
+/// Samples between saved filter states, from which a smoother recomputes its steps on the way back.
+pub(super) const BLOCK: usize = 256;
 
 /// How the coefficients move, and what is known of them at the first sample.
 #[derive(Debug, Clone)]
@@ -44,6 +46,14 @@ pub(super) struct Track<'a> {
     pub rows: &'a [usize],
 }
 
+impl Track<'_> {
+    /// The block that starts `first` samples into the span; shorter or empty at its end.
+    pub fn block(&self, first: usize) -> Range<usize> {
+        let start = (self.span.start + first).min(self.span.end);
+        start..(start + BLOCK).min(self.span.end)
+    }
+}
+
 /// How far ahead of itself an estimate looks, in samples.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum LookAhead {
@@ -54,48 +64,59 @@ pub(super) enum LookAhead {
 /// The plain filter.
 pub(super) const FILTER: LookAhead = LookAhead::Samples(0);
 
-/// What a run gives.
+/// The prediction errors of consecutive samples.
+pub(super) struct Innovations<'a> {
+    pub span: Range<usize>,
+    pub errors: &'a [f64],
+    pub noise_shares: &'a [f64],
+    /// How far apart in those slices two samples are.
+    pub stride: usize,
+}
+
+impl Innovations<'_> {
+    /// The error v at the `k`-th sample of the span.
+    #[inline(always)]
+    pub fn error(&self, k: usize) -> f64 {
+        self.errors[k * self.stride]
+    }
+
+    /// R/F there: the share of the error's variance that is observation noise.
+    #[inline(always)]
+    pub fn noise_share(&self, k: usize) -> f64 {
+        self.noise_shares[k * self.stride]
+    }
+
+    /// Those of the samples that lie within `kept`.
+    pub fn within(self, kept: &Range<usize>) -> Self {
+        let start = kept.start.clamp(self.span.start, self.span.end);
+        let skipped = (start - self.span.start) * self.stride;
+        Self {
+            span: start..kept.end.clamp(start, self.span.end),
+            errors: self.errors.get(skipped..).unwrap_or_default(),
+            noise_shares: self.noise_shares.get(skipped..).unwrap_or_default(),
+            stride: self.stride,
+        }
+    }
+}
+
+/// Takes a track's index and its innovations, a block at a time while they are still in cache.
+pub(super) type Observer<'a> = dyn FnMut(usize, Innovations) + 'a;
+
+/// The states that a run gives.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Pass {
     /// The coefficients at the wanted rows, row after row.
     pub states: Vec<f64>,
     /// Their standard deviations, if asked for.
     pub deviations: Vec<f64>,
-    /// The prediction error v at each sample of the span.
-    pub innovations: Vec<f64>,
-    /// R/F at each sample: the share of the prediction error's variance that is observation noise.
-    pub noise_shares: Vec<f64>,
 }
 
 impl Pass {
-    /// A result whose states are still zero and whose innovations are yet to come.
+    /// A result whose states are still zero.
     pub fn with_room(track: &Track) -> Self {
-        let values = track.rows.len() * track.regressors.width();
-        let len = track.span.len();
-        Self {
-            states: vec![0.0; values],
-            deviations: Vec::new(),
-            innovations: Vec::with_capacity(len),
-            noise_shares: Vec::with_capacity(len),
-        }
+        let states = vec![0.0; track.rows.len() * track.regressors.width()];
+        Self { states, deviations: Vec::new() }
     }
-}
-
-/// Cuts a long signal into `(kept, filtered)` spans that fill the vector lanes. Each piece is
-/// filtered from `overlap` samples before it to as many after, by when the filter has forgotten
-/// where it began. The cuts depend on nothing but the two lengths.
-pub(super) fn pieces(len: usize, overlap: Option<usize>) -> Vec<(Range<usize>, Range<usize>)> {
-    let overlap = overlap.unwrap_or(len).min(len);
-    let most = if len <= 32_768 { 1 } else { (len / (3 * overlap).max(4096)).max(1) };
-    let wanted = len.div_ceil((8 * overlap).max(32_768)).next_multiple_of(LANES);
-    let count = most.min(wanted.max(1));
-    (0..count)
-        .map(|k| {
-            let kept = k * len / count..(k + 1) * len / count;
-            let filtered = kept.start.saturating_sub(overlap)..(kept.end + overlap).min(len);
-            (kept, filtered)
-        })
-        .collect()
 }
 
 /// The rows that lie within `span`.

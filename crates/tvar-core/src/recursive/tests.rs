@@ -1,7 +1,7 @@
 use ndarray::{Array1, Array2, Axis};
 use proptest::prelude::*;
 
-use super::state_space::{Dynamics, FILTER, LookAhead, Track};
+use super::state_space::{Dynamics, FILTER, LookAhead, Observer, Pass, Track};
 use super::*;
 use crate::linalg;
 use crate::testing::{all_rows, ar_process, assert_close, noise, quick, sine};
@@ -36,6 +36,33 @@ fn run_with(x: &[f64], structure: &Structure, settings: &Settings) -> Estimate {
 
 fn with_method(method: Method) -> Settings {
     Settings { method, ..Settings::default() }
+}
+
+/// Each track's result, with its innovations and noise shares in turn where it has weight.
+fn observed(
+    tracks: &[Track],
+    run: impl FnOnce(&mut Observer) -> Vec<Pass>,
+) -> Vec<(Pass, Vec<f64>)> {
+    let mut values = vec![Vec::new(); tracks.len()];
+    let passes = run(&mut |index, found| {
+        for (k, _) in
+            found.span.clone().enumerate().filter(|&(_, t)| tracks[index].weights[t] > 0.0)
+        {
+            values[index].extend([found.error(k), found.noise_share(k)]);
+        }
+    });
+    passes.into_iter().zip(values).collect()
+}
+
+fn by_scalar_kernel(track: &Track, look_ahead: LookAhead) -> (Pass, Vec<f64>) {
+    let run = |observer: &mut Observer| {
+        vec![scalar::run(track, look_ahead, false, &mut |found| observer(0, found))]
+    };
+    observed(std::slice::from_ref(track), run).remove(0)
+}
+
+fn by_fastest_kernel(tracks: &[Track], look_ahead: LookAhead) -> Vec<(Pass, Vec<f64>)> {
+    observed(tracks, |observer| kernels::run(tracks, look_ahead, false, observer))
 }
 
 /// The posterior of all states given the first `seen` samples, by dense Gaussian conditioning.
@@ -88,7 +115,7 @@ fn every_look_ahead_matches_dense_conditioning() {
             rows: &rows,
         };
         for (look_ahead, lag) in [(FILTER, 0), (LookAhead::Samples(4), 4), (LookAhead::All, 30)] {
-            let pass = scalar::run(&track, look_ahead, true);
+            let pass = scalar::run(&track, look_ahead, true, &mut |_| ());
             for t in [0, 7, 27, 29] {
                 let (mean, sd) = dense_posterior(&track, (t + 1 + lag).min(30));
                 assert_close(&pass.states[2 * t..][..2], mean.iter().skip(2 * t).take(2), 1e-8);
@@ -110,11 +137,12 @@ proptest! {
         let spans: Vec<_> = (0..count).map(|k| 13 * k..1300 - 70 * k).collect();
         let rows: Vec<Vec<usize>> = spans.iter().map(|span| span.clone().step_by(stride).collect()).collect();
         let tracks: Vec<Track> = (0..count).map(|k| Track { regressors: &regressors, weights: &weights, dynamics: &models[k], span: spans[k].clone(), rows: &rows[k] }).collect();
-        for (track, fast) in tracks.iter().zip(lanes::run(&tracks, smooth)) {
-            let plain = scalar::run(track, if smooth { LookAhead::All } else { FILTER }, false);
+        let look_ahead = if smooth { LookAhead::All } else { FILTER };
+        for (track, (fast, innovations)) in tracks.iter().zip(by_fastest_kernel(&tracks, look_ahead)) {
+            let (plain, expected) = by_scalar_kernel(track, look_ahead);
             assert_close(&fast.states, &plain.states, 1e-10);
-            assert_close(&fast.noise_shares, &plain.noise_shares, 1e-10);
-            prop_assert_eq!(&fast.states, &lanes::run(std::slice::from_ref(track), smooth)[0].states);
+            assert_close(&innovations, &expected, 1e-10);
+            prop_assert_eq!(&fast.states, &by_fastest_kernel(std::slice::from_ref(track), look_ahead)[0].0.states);
         }
     }
 }
@@ -134,27 +162,61 @@ fn the_single_track_kernel_matches_the_scalar_one() {
             span: 0..700,
             rows: &rows,
         };
-        let fast = single::run(&track);
-        let plain = scalar::run(&track, LookAhead::All, false);
+        let (fast, innovations) =
+            by_fastest_kernel(std::slice::from_ref(&track), LookAhead::All).remove(0);
+        let (plain, expected) = by_scalar_kernel(&track, LookAhead::All);
         assert_close(&fast.states, &plain.states, 1e-10);
-        assert_close(&fast.innovations, &plain.innovations, 1e-10);
+        assert_close(&innovations, &expected, 1e-10);
     }
+}
+
+/// Compares an estimate of AR(3) in pieces with one run of the scalar kernel over the whole signal.
+fn assert_equals_whole_run(x: &[f64], settings: &Settings, stride: usize, tolerance: f64) {
+    let rows: Vec<usize> = (0..x.len()).step_by(stride).collect();
+    let found = track(regressors(x, 3), 64.0, settings, &rows).unwrap();
+    let Ok(Checked::Kalman(kalman)) = settings.check() else { panic!("not a Kalman method") };
+    let plan = Plan::new(regressors(x, 3), 64.0, &kalman, &rows).unwrap();
+    let (whole, innovations) = by_scalar_kernel(&plan.track(), plan.look_ahead(&kalman));
+    assert_close(&found.evolution.coefficients, &whole.states, tolerance);
+    let present = found.innovations.iter().filter(|error| !error.is_nan());
+    assert_close(present, innovations.iter().step_by(2), 20.0 * tolerance);
 }
 
 #[test]
 fn pieces_of_a_long_signal_join_without_seams() {
     let x = ar_process(&[1.2, -0.7, 0.1], 4, 70_000);
-    let rows: Vec<usize> = (0..x.len()).step_by(7).collect();
-    let settings = Settings { memory: Some(1.0), ..Settings::default() };
-    let whole = estimate(Series::new(&x, 64.0), &Structure::ar(3), &settings, &rows).unwrap();
-    assert!(state_space::pieces(x.len(), Some(1024)).len() > 1);
-    let a1 = whole.evolution.coefficients.column(0).to_vec();
-    let jump = |k: usize| (a1[k + 1] - a1[k]).abs();
-    let typical = crate::stats::quantile((0..a1.len() - 1).map(jump), 0.999);
-    for (kept, _) in &state_space::pieces(x.len(), Some(1024))[1..] {
-        assert!(jump(kept.start.div_ceil(7) - 1) < typical);
+    assert_equals_whole_run(&x, &Settings { memory: Some(1.0), ..Settings::default() }, 7, 2e-4);
+}
+
+#[test]
+fn the_textbook_filter_in_pieces_is_exact_even_with_a_gap_across_a_cut() {
+    let mut x = ar_process(&[1.2, -0.7, 0.1], 4, 64_000);
+    for gap in [0..0, 13_000..19_000] {
+        x[gap].fill(f64::NAN);
+        for (method, stride) in [(Method::Smoother, 1), (Method::Smoother, 7), (Method::Filter, 10)]
+        {
+            let textbook = Settings {
+                state_noise: Some(3e-4),
+                observation_noise: Some(1.0),
+                ..with_method(method)
+            };
+            assert_equals_whole_run(&x, &textbook, stride, 1e-9);
+        }
     }
-    assert_eq!(whole.innovations.len(), x.len());
+}
+
+#[test]
+fn the_level_follows_a_short_memory() {
+    let mut x = noise(3, 4096);
+    x[2032..2064].iter_mut().for_each(|value| *value *= 0.01);
+    for method in [Method::Smoother, Method::Rls] {
+        let depth = |memory| {
+            let settings = Settings { memory, ..with_method(method) };
+            let found = run_with(&x, &Structure::ar(2), &settings).evolution;
+            found.power[2048].max(found.variance[2048])
+        };
+        assert!(depth(Some(0.25)) < 0.05 && depth(None) > 0.4);
+    }
 }
 
 #[test]
@@ -272,4 +334,59 @@ fn hopeless_input_is_refused() {
     assert_eq!(attempt(&[2.0; 100], 2), crate::Error::Constant);
     assert!(matches!(attempt(&noise(1, 20), 12), crate::Error::TooFewSamples { .. }));
     assert!(matches!(attempt(&noise(1, 20), 500), crate::Error::TooLarge { .. }));
+}
+
+/// The online estimate at every sample, each after its full look-ahead.
+fn online(x: &[f64], order: usize, settings: &Settings) -> crate::Evolution {
+    let mut online =
+        Online::new(Series::new(&x[..320], 64.0), &Structure::ar(order), settings).unwrap();
+    let mut found = crate::Evolution::new(64.0, online.terms().to_vec(), vec![0.0; x.len()]);
+    found.deviations = settings.uncertainty.then(|| found.coefficients.clone());
+    let lag = online.lag();
+    for (t, &sample) in x.iter().enumerate() {
+        online.push(sample, None).unwrap();
+        t.checked_sub(lag).inspect(|&row| online.read(lag, &mut found, row));
+    }
+    (0..lag).for_each(|ago| online.read(ago, &mut found, x.len() - 1 - ago));
+    found
+}
+
+#[test]
+fn the_online_textbook_filter_and_fixed_lag_smoother_equal_the_batch_ones() {
+    let mut x = ar_process(&[1.1, -0.5], 3, 700);
+    x[400..404].fill(f64::NAN);
+    for (method, smooth_trend) in
+        [(Method::Filter, false), (Method::FixedLag, false), (Method::FixedLag, true)]
+    {
+        let settings = Settings {
+            state_noise: Some(1e-5),
+            observation_noise: Some(2.0),
+            lag: Some(0.25),
+            uncertainty: true,
+            smooth_trend,
+            ..with_method(method)
+        };
+        let batch = run_with(&x, &Structure::ar(9), &settings).evolution;
+        let found = online(&x, 9, &settings);
+        assert_close(&found.coefficients, &batch.coefficients, 1e-12);
+        assert_close(found.deviations.iter().flatten(), batch.deviations.iter().flatten(), 1e-12);
+    }
+}
+
+#[test]
+fn every_online_method_finds_the_model_in_any_unit_after_the_signal_grows() {
+    let mut x = ar_process(&[1.3, -0.8], 9, 6000);
+    x.iter_mut().enumerate().for_each(|(t, x)| *x *= if t < 1000 { 1e-6 } else { 3e-6 });
+    x[1500] = f64::NAN;
+    for method in &METHODS[1..] {
+        let settings = Settings {
+            memory: Some(if *method == Method::Lms { 20.0 } else { 3.0 }),
+            ..with_method(*method)
+        };
+        let found = online(&x, 2, &settings);
+        let late = found.select(&(2000..6000).collect::<Vec<_>>());
+        assert_close(&late.coefficients.mean_axis(Axis(0)).unwrap(), &[1.3, -0.8], 0.03);
+        assert_close(&[crate::stats::mean(&late.variance) / 9e-12], &[1.0], 0.1);
+        assert!(found.power[1500].is_nan());
+    }
 }

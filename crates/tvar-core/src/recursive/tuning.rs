@@ -10,10 +10,11 @@ use std::ops::Range;
 use ndarray::{Array1, Array2, s};
 
 use super::kernels;
-use super::state_space::{Dynamics, FILTER, LANES, LookAhead, Pass, Track};
+use super::state_space::{Dynamics, FILTER, Innovations, LANES, LookAhead, Track};
 use crate::error::{Result, require_samples};
 use crate::linalg;
 use crate::regressors::Regressors;
+use crate::signal::variance_window;
 use crate::stats::{argmax, three_digits, vertex};
 
 /// The share of C that follows the pilot run. The rest keeps every direction able to move. It is this
@@ -45,6 +46,21 @@ const LONGEST_SECONDS: f64 = 60.0;
 const LONGEST_SAMPLES: f64 = 2048.0;
 /// Noise shares that are multiplied before one logarithm is taken; few enough not to underflow.
 const SHARES_PER_LOGARITHM: usize = 16;
+/// The level's window per unit of a given memory. The usual window is 0.6 s, and the usual memory
+/// that is chosen for EEG 1.5 s.
+pub(super) const LEVEL_WINDOW_PER_MEMORY: f64 = 0.4;
+
+/// The standard deviation in samples of the window under which the variance and the power are
+/// reported, if a memory of so many seconds makes it shorter than usual. The level then moves as fast
+/// as the coefficients do. A chosen memory counts too, so that giving it back repeats the result.
+pub(super) fn short_level_window(memory: Option<f64>, fs: f64, len: usize) -> Option<f64> {
+    let window = (LEVEL_WINDOW_PER_MEMORY * memory? * fs).max(SHORTEST_MEMORY);
+    (window < variance_window(fs, len)).then_some(window)
+}
+
+pub(super) fn squared(values: &[f64]) -> Vec<f64> {
+    values.iter().map(|value| value * value).collect()
+}
 
 /// A stationary fit that sets the scale of everything else.
 pub(super) struct Scale {
@@ -141,7 +157,7 @@ impl Tuner<'_> {
             .map(|(span, rows)| self.track(&dynamics, span, rows))
             .collect();
         let mut movement = Array2::<f64>::zeros((p, p));
-        for pass in kernels::run(&tracks, LookAhead::All, false) {
+        for pass in kernels::run(&tracks, LookAhead::All, false, &mut |_, _| ()) {
             // Compare the states that are a whole memory apart.
             for (early, late) in
                 pass.states.chunks(p).zip(pass.states.chunks(p).skip(READINGS_PER_MEMORY))
@@ -170,9 +186,9 @@ impl Tuner<'_> {
             for span in self.excerpts.iter().step_by(2) {
                 let tracks: Vec<Track> =
                     candidates.iter().map(|dynamics| self.track(dynamics, span, &[])).collect();
-                for (total, pass) in totals.iter_mut().zip(kernels::run(&tracks, FILTER, false)) {
-                    total.add(&pass, &self.weights[span.clone()]);
-                }
+                kernels::run(&tracks, FILTER, false, &mut |index, innovations| {
+                    totals[index].add(&innovations, self.weights);
+                });
             }
             totals.iter().map(Likelihood::value).collect()
         })
@@ -188,16 +204,20 @@ struct Likelihood {
 }
 
 impl Likelihood {
-    fn add(&mut self, pass: &Pass, weights: &[f64]) {
-        for ((v, share), weight) in pass.innovations.iter().zip(&pass.noise_shares).zip(weights) {
-            self.samples += f64::from(*weight > 0.0);
-            self.squares += v * v * share * weight;
+    fn add(&mut self, innovations: &Innovations, weights: &[f64]) {
+        let weights = &weights[innovations.span.clone()];
+        for (chunk, weights) in weights.chunks(SHARES_PER_LOGARITHM).enumerate() {
+            let mut squares = 0.0;
+            let mut product = 1.0;
+            for (k, weight) in (chunk * SHARES_PER_LOGARITHM..).zip(weights) {
+                let share = innovations.noise_share(k);
+                squares += innovations.error(k).powi(2) * share * weight;
+                product *= share;
+            }
+            self.samples += weights.iter().filter(|&&weight| weight > 0.0).count() as f64;
+            self.squares += squares;
+            self.log_shares += product.ln();
         }
-        self.log_shares += pass
-            .noise_shares
-            .chunks(SHARES_PER_LOGARITHM)
-            .map(|shares| shares.iter().product::<f64>().ln())
-            .sum::<f64>();
     }
 
     fn value(&self) -> f64 {

@@ -1,6 +1,9 @@
 //! Arithmetic on eight numbers at once, as one, two or more machine vectors.
 //!
 //! The width is the same on every processor, so sums are taken in the same order on all of them.
+//!
+//! The innermost loops count indices. `zip` is not inlined across the code generation units of an
+//! incremental build, and would make the tests ten times slower.
 
 use std::ops::{Add, Div, Mul, Sub};
 
@@ -20,8 +23,10 @@ macro_rules! operators {
 
             #[inline(always)]
             fn $name(mut self, other: Self) -> Self {
-                for (a, b) in cast_slice_mut::<_, S::f64s>(&mut self.values).iter_mut().zip(cast_slice(&other.values)) {
-                    *a = self.simd.$operation(*a, *b);
+                let a = cast_slice_mut::<_, S::f64s>(&mut self.values);
+                let b = cast_slice(&other.values);
+                for k in 0..a.len() {
+                    a[k] = self.simd.$operation(a[k], b[k]);
                 }
                 self
             }
@@ -45,19 +50,21 @@ impl<S: Simd> Eight<S> {
     /// `self` · `factor` + `addend`, fused where the processor can.
     #[inline(always)]
     pub fn mul_add(mut self, factor: Self, addend: Self) -> Self {
-        let others = cast_slice(&factor.values).iter().zip(cast_slice(&addend.values));
-        for (a, (b, c)) in cast_slice_mut::<_, S::f64s>(&mut self.values).iter_mut().zip(others) {
-            *a = self.simd.mul_add_e_f64s(*a, *b, *c);
+        let a = cast_slice_mut::<_, S::f64s>(&mut self.values);
+        let b = cast_slice(&factor.values);
+        let c = cast_slice(&addend.values);
+        for k in 0..a.len() {
+            a[k] = self.simd.mul_add_e_f64s(a[k], b[k], c[k]);
         }
         self
     }
 
     #[inline(always)]
     pub fn min(mut self, other: Self) -> Self {
-        for (a, b) in
-            cast_slice_mut::<_, S::f64s>(&mut self.values).iter_mut().zip(cast_slice(&other.values))
-        {
-            *a = self.simd.min_f64s(*a, *b);
+        let a = cast_slice_mut::<_, S::f64s>(&mut self.values);
+        let b = cast_slice(&other.values);
+        for k in 0..a.len() {
+            a[k] = self.simd.min_f64s(a[k], b[k]);
         }
         self
     }
@@ -67,7 +74,9 @@ impl<S: Simd> Eight<S> {
         let mut vectors = cast_slice_mut::<_, S::f64s>(&mut self.values);
         while vectors.len() > 1 {
             let (low, high) = vectors.split_at_mut(vectors.len() / 2);
-            low.iter_mut().zip(high).for_each(|(a, b)| *a = self.simd.add_f64s(*a, *b));
+            for k in 0..low.len() {
+                low[k] = self.simd.add_f64s(low[k], high[k]);
+            }
             vectors = low;
         }
         self.simd.reduce_sum_f64s(vectors[0])

@@ -33,15 +33,17 @@ pub(crate) fn dot_inline(a: &[f64], b: &[f64]) -> f64 {
     let (a, a_tail) = a[..len].as_chunks::<WIDTH>();
     let (b, b_tail) = b[..len].as_chunks::<WIDTH>();
     let mut sums = [0.0; WIDTH];
-    for (a, b) in a.iter().zip(b) {
+    for at in 0..len / WIDTH {
         for k in 0..WIDTH {
-            sums[k] += a[k] * b[k];
+            sums[k] += a[at][k] * b[at][k];
         }
     }
     // Seeing the final additions, the compiler would run the loop above only two numbers wide.
     let sums = std::hint::black_box(sums);
-    let half: [f64; 8] = std::array::from_fn(|k| sums[k] + sums[k + 8]);
-    let quarter: [f64; 4] = std::array::from_fn(|k| half[k] + half[k + 4]);
+    let mut quarter = [0.0; 4];
+    for k in 0..4 {
+        quarter[k] = (sums[k] + sums[k + 8]) + (sums[k + 4] + sums[k + 12]);
+    }
     (quarter[0] + quarter[2]) + (quarter[1] + quarter[3]) + short_dot(a_tail, b_tail)
 }
 
@@ -83,14 +85,18 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
 /// The inner product of two short vectors.
 #[inline(always)]
 pub(crate) fn short_dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).fold(0.0, |sum, (a, b)| sum + a * b)
+    let mut sum = 0.0;
+    for k in 0..a.len().min(b.len()) {
+        sum += a[k] * b[k];
+    }
+    sum
 }
 
 /// `y += scale · x`.
 #[inline(always)]
 pub(crate) fn add_scaled(y: &mut [f64], scale: f64, x: &[f64]) {
-    for (y, x) in y.iter_mut().zip(x) {
-        *y += scale * x;
+    for k in 0..y.len().min(x.len()) {
+        y[k] += scale * x[k];
     }
 }
 
@@ -98,6 +104,12 @@ pub(crate) fn add_scaled(y: &mut [f64], scale: f64, x: &[f64]) {
 pub(crate) fn has_nan(values: &[f64]) -> bool {
     vectorised(
         #[inline(always)]
-        || values.iter().fold(0, |any, value| any | u64::from(value.is_nan())) > 0,
+        || {
+            let mut any = 0;
+            for value in values {
+                any |= u64::from(value.is_nan());
+            }
+            any > 0
+        },
     )
 }

@@ -126,14 +126,14 @@ dispatched! {
 
 #[inline(always)]
 fn turn_rows<S: Simd>(simd: S, rotation: &Rotation, sin: f64, rows: &mut [Row]) {
-    let first = rotation.plane[0] as usize;
-    let second = rotation.plane[1] as usize;
+    let plane = [rotation.plane[0] as usize, rotation.plane[1] as usize];
+    let [first, second] = rows.get_disjoint_mut(plane).expect("two rows of the panel");
     let cos = Eight::splat(simd, rotation.cos);
-    for part in 0..WIDTH / 8 {
-        let a = Eight::new(simd, rows[first][part]);
-        let b = Eight::new(simd, rows[second][part]);
-        rows[first][part] = cos.mul_add(a, Eight::splat(simd, sin) * b).values;
-        rows[second][part] = cos.mul_add(b, Eight::splat(simd, -sin) * a).values;
+    for (first, second) in first.iter_mut().zip(second) {
+        let a = Eight::new(simd, *first);
+        let b = Eight::new(simd, *second);
+        *first = cos.mul_add(a, Eight::splat(simd, sin) * b).values;
+        *second = cos.mul_add(b, Eight::splat(simd, -sin) * a).values;
     }
 }
 

@@ -1,0 +1,172 @@
+//! Laying several tracks side by side, one in each lane of a SIMD vector.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use pulp::{Arch, Simd, WithSimd};
+
+use super::forward::Samples;
+use crate::recursive::state_space::{BLOCK, LANES, Track};
+use crate::simd::Aligned;
+use crate::term::{Source, Term};
+
+/// An instruction set, and the number of lanes in its vectors.
+#[derive(Clone, Copy)]
+pub(super) struct Vectors {
+    pub arch: Arch,
+    pub lanes: usize,
+}
+
+impl Vectors {
+    /// The best instruction set, but half-width vectors when they hold all the tracks.
+    pub fn for_tracks(tracks: usize) -> Self {
+        struct Count;
+        impl WithSimd for Count {
+            type Output = usize;
+
+            fn with_simd<S: Simd>(self, _: S) -> usize {
+                S::F64_LANES
+            }
+        }
+        let arch = half_width().filter(|_| tracks <= LANES / 2).unwrap_or_default();
+        Self { arch, lanes: arch.dispatch(Count) }
+    }
+
+    pub fn zeros(self, len: usize) -> Aligned<f64> {
+        Aligned::zeros(len * self.lanes)
+    }
+
+    /// Packs `len` values of each track.
+    pub fn pack(
+        self,
+        tracks: &[&Track],
+        len: usize,
+        value: &dyn Fn(&Track, usize) -> f64,
+    ) -> Aligned<f64> {
+        let mut packed = self.zeros(len);
+        for (k, vector) in packed.chunks_exact_mut(self.lanes).enumerate() {
+            vector.iter_mut().zip(tracks).for_each(|(slot, track)| *slot = value(track, k));
+        }
+        packed
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+fn half_width() -> Option<Arch> {
+    pulp::x86::V3::try_new().map(Arch::V3)
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+fn half_width() -> Option<Arch> {
+    None
+}
+
+/// One block of every track's signals, interleaved so that a sample of all tracks is one vector.
+pub(super) struct Interleaved<'a> {
+    vectors: Vectors,
+    tracks: &'a [&'a Track<'a>],
+    /// The signals that are read, each at lag 0: x first, then other sources and products.
+    signals: Vec<Term>,
+    /// Where each term is in `values` at the block's first sample.
+    offsets: Vec<usize>,
+    history: usize,
+    values: Aligned<f64>,
+    weights: Aligned<f64>,
+}
+
+impl<'a> Interleaved<'a> {
+    pub fn new(vectors: Vectors, tracks: &'a [&'a Track<'a>]) -> Self {
+        let regressors = tracks[0].regressors;
+        let history = regressors.max_lag();
+        let mut signals = vec![Term::linear(Source::Output, 0)];
+        let mut offsets = Vec::new();
+        for term in &regressors.terms {
+            let (signal, lag) = match *term.factors() {
+                [(source, lag)] => (Term::linear(source, 0), lag),
+                _ => (term.clone(), 0),
+            };
+            let index = signals.iter().position(|known| *known == signal).unwrap_or_else(|| {
+                signals.push(signal);
+                signals.len() - 1
+            });
+            offsets.push(index * (history + BLOCK) + history - lag);
+        }
+        let values = vectors.zeros(signals.len() * (history + BLOCK));
+        Self { vectors, tracks, signals, offsets, history, values, weights: vectors.zeros(BLOCK) }
+    }
+
+    /// The first `steps` samples of the block that was loaded.
+    pub fn samples(&self, steps: usize) -> Samples<'_> {
+        Samples {
+            values: &self.values,
+            target: self.history,
+            offsets: &self.offsets,
+            weights: &self.weights[..steps * self.vectors.lanes],
+        }
+    }
+
+    /// Loads the block that starts `first` samples into each track. A track that has ended goes on
+    /// with missing observations, which change nothing.
+    pub fn load(&mut self, first: usize) {
+        let Vectors { arch, lanes } = self.vectors;
+        let weights = self.tracks.iter().map(|track| Cow::from(&track.weights[track.block(first)]));
+        arch.dispatch(Transpose { columns: weights.collect(), rows: &mut self.weights });
+        let rooms = self.values.chunks_mut((self.history + BLOCK) * lanes);
+        for (signal, rows) in self.signals.iter().zip(rooms) {
+            let columns = self
+                .tracks
+                .iter()
+                .map(|track| with_history(track, signal, track.block(first), self.history));
+            arch.dispatch(Transpose { columns: columns.collect(), rows });
+        }
+    }
+}
+
+/// A signal over `span` and the `history` samples before it.
+fn with_history<'a>(
+    track: &Track<'a>,
+    signal: &Term,
+    span: Range<usize>,
+    history: usize,
+) -> Cow<'a, [f64]> {
+    match (signal.factors(), span.start.checked_sub(history)) {
+        _ if span.is_empty() => Cow::default(),
+        (&[(source, _)], Some(earliest)) => {
+            Cow::from(&track.regressors.signal(source)[earliest..span.end])
+        }
+        _ => (span.start..span.end + history)
+            .map(|t| t.checked_sub(history).map_or(0.0, |t| track.regressors.value(signal, t)))
+            .collect(),
+    }
+}
+
+/// Puts each column in its lane, with zeros for values that are missing or absent.
+struct Transpose<'a> {
+    columns: Vec<Cow<'a, [f64]>>,
+    rows: &'a mut [f64],
+}
+
+impl WithSimd for Transpose<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(mut self, _: S) {
+        let len = self.rows.len() / S::F64_LANES;
+        for column in self.columns.iter_mut().filter(|column| column.len() < len) {
+            column.to_mut().resize(len, 0.0);
+        }
+        // An idle lane repeats the first.
+        let mut columns = [&self.columns[0][..len]; LANES];
+        for (k, slot) in columns.iter_mut().enumerate() {
+            *slot = &self.columns.get(k).unwrap_or(&self.columns[0])[..len];
+        }
+        let rows = &mut bytemuck::cast_slice_mut::<_, S::f64s>(self.rows)[..len];
+        for (t, row) in rows.iter_mut().enumerate() {
+            let row: &mut [f64] = bytemuck::cast_slice_mut(std::slice::from_mut(row));
+            for lane in 0..S::F64_LANES {
+                let value = columns[lane][t];
+                row[lane] = if value.is_nan() { 0.0 } else { value };
+            }
+        }
+    }
+}
