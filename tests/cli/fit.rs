@@ -30,26 +30,21 @@ fn the_arx_scenarios_meet_their_targets() {
     assert!(moved[0] <= 2.0 * jumps[0] && moved[1] <= 2.0 * jumps[1], "{moved:?}");
 }
 
+/// The mean absolute errors of a1 and b1 on Li's example with jumps.
+fn errors_on_jumps(estimate: &str) -> Vec<f64> {
+    let command = format!("tvar {estimate} signal.csv --input u --order 1");
+    Shell::new().mean_scores("tvarx-jumps", &command, "", "mae", &["a1", "b1"])
+}
+
 #[test]
-fn the_published_methods_give_about_the_published_errors() {
-    let shell = Shell::new();
-    for (estimate, published, tolerance) in [
-        ("smooth --method nlms --step-size 0.6", [0.062, 0.056], 0.01),
-        ("smooth --method rls --forgetting 0.9", [0.099, 0.042], 0.01),
-        ("fit --method blms", [0.044, 0.056], 0.025),
-    ] {
-        assert_close(
-            &shell.mean_scores(
-                "tvarx-jumps",
-                &format!("tvar {estimate} signal.csv --input u --order 1"),
-                "",
-                "mae",
-                &["a1", "b1"],
-            ),
-            &published,
-            tolerance,
-        );
-    }
+fn nlms_and_rls_give_about_the_published_errors() {
+    assert_close(&errors_on_jumps("smooth --method nlms --step-size 0.6"), &[0.062, 0.056], 0.01);
+    assert_close(&errors_on_jumps("smooth --method rls --forgetting 0.9"), &[0.099, 0.042], 0.01);
+}
+
+#[test]
+fn block_lms_errs_by_0_066_on_a1_and_so_misses_the_published_0_044() {
+    assert_close(&errors_on_jumps("fit --method blms"), &[0.066, 0.053], 0.002);
 }
 
 #[test]
@@ -163,4 +158,15 @@ fn the_seizure_has_an_arx_model_from_f3_to_f4() {
         validation["explained_variance"].as_f64().unwrap() > 0.99
             && validation["failed"].as_array().unwrap().is_empty()
     );
+}
+
+#[test]
+fn the_ensemble_predictor_gives_one_model_for_each_label() {
+    let shell = Shell::with_demo();
+    let fit = "tvar fit demo.edf --method ensemble --order 1 --step 1 --window 0,2 --event";
+    let both = shell.table(&format!("{fit} eyes_open,eyes_closed --by label"));
+    assert_eq!(both.header[..3], ["channel", "label", "time"]);
+    let alone = shell.table(&format!("{fit} eyes_open"));
+    assert_eq!(both.only("label", "eyes_open").numbers("a1"), alone.numbers("a1"));
+    shell.says(&format!("{fit} eyes_open,eyes_closed"), 0, &["pool"]);
 }

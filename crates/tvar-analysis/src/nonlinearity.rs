@@ -1,8 +1,9 @@
 //! A test for nonlinearity by delay vector variance against surrogates.
 
-use tvar_core::nonlinearity::{Outcome, Settings, test};
+use tvar_core::nonlinearity::{Outcome, Settings, test_with_progress};
 
 use crate::epochs::Timeline;
+use crate::journal::Journal;
 use crate::key::Key;
 use crate::prepare::{Defaults, Loader, Trace};
 use crate::problems::{Error, ModelWarning, Result};
@@ -18,7 +19,7 @@ pub fn run<E: From<Error>>(
     // No rows are read, so one step may span everything.
     let timeline = Timeline::new(&loader, None, Some(f64::MAX.sqrt()))?;
     loader.for_each_channel(
-        |traces| channel(traces, &timeline, settings),
+        |traces| channel(traces, &timeline, settings, &source.journal),
         |_, outcomes| outcomes.into_iter().try_for_each(|(key, outcome)| emit(key, outcome)),
     )
 }
@@ -27,6 +28,7 @@ fn channel(
     traces: &mut [Trace],
     timeline: &Timeline,
     settings: &Settings,
+    journal: &Journal,
 ) -> Result<Vec<(Key, Outcome)>> {
     let mut cuts = timeline.epochs_of(traces)?;
     if timeline.epochs.is_none() {
@@ -34,8 +36,10 @@ fn channel(
     }
     let total: usize = traces.iter().map(|trace| trace.samples.len()).sum();
     let mut outcomes = Vec::new();
+    let progress = journal.progress(cuts.len() * settings.surrogates, "surrogates");
+    progress(0);
     for (k, cut) in cuts {
-        let outcome = test(traces[k].part(cut.samples.clone()), settings)?;
+        let outcome = test_with_progress(traces[k].part(cut.samples.clone()), settings, &progress)?;
         if cut.epoch.is_none() && 5 * outcome.tested.len() < 4 * total {
             let from = traces[k].time(outcome.tested.start);
             let to = traces[k].time(outcome.tested.end);

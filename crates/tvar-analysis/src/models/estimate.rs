@@ -1,5 +1,7 @@
 //! From traces to evolutions.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use tvar_core::fit::Fit;
 use tvar_core::recursive::{self, Estimate};
 use tvar_core::validation::Validation;
@@ -11,16 +13,18 @@ use super::results::{Modelled, Models, Report};
 use super::settings::{Estimator, Settings};
 use crate::defaults::models::ENSEMBLE_MEMORY;
 use crate::epochs::{Cut, Timeline};
+use crate::journal::Journal;
 use crate::prepare::{Trace, by_channel, order_of};
 use crate::problems::{EpochWarning, Result};
 
-/// Fits a series at some of its rows.
-type Fitter<'a> = &'a dyn Fn(Series, &Structure, &[usize]) -> Result<Fit>;
+/// Fits a series at some of its rows, and may tell meanwhile how many more samples are done.
+type Fitter<'a> = &'a dyn Fn(Series, &Structure, &[usize], &(dyn Fn(usize) + Sync)) -> Result<Fit>;
 
 /// One run of an estimator over a recording.
 struct Run<'a> {
     structure: &'a Structure,
     timeline: &'a Timeline,
+    journal: &'a Journal,
     /// Whether to validate each model and keep its residuals.
     examines: bool,
 }
@@ -33,23 +37,36 @@ impl Settings {
         timeline: &Timeline,
         examines: bool,
     ) -> Vec<Result<Models>> {
-        let run = Run { structure: &self.structure, timeline, examines };
+        self.estimate_with_progress(traces, timeline, examines, &Journal::default())
+    }
+
+    /// As [`estimate`](Self::estimate), and tells `journal` how far each fit has come.
+    pub(crate) fn estimate_with_progress(
+        &self,
+        traces: &mut [Trace],
+        timeline: &Timeline,
+        examines: bool,
+        journal: &Journal,
+    ) -> Vec<Result<Models>> {
+        let run = Run { structure: &self.structure, timeline, journal, examines };
         match &self.estimator {
             Estimator::Recursive(settings) => run.track(settings, traces),
-            Estimator::Expansion(expansion) => run.fit_each(traces, &|series, structure, rows| {
-                Ok(expansion.fit(series, structure, rows)?)
-            }),
-            Estimator::Cmss(cmss) => run.fit_each(traces, &|series, structure, rows| {
+            Estimator::Expansion(expansion) => {
+                run.fit_each(traces, &|series, structure, rows, progress| {
+                    Ok(expansion.fit_with_progress(series, structure, rows, progress)?)
+                })
+            }
+            Estimator::Cmss(cmss) => run.fit_each(traces, &|series, structure, rows, _| {
                 Ok(cmss.fit(series, structure, rows)?)
             }),
             Estimator::Stationary { method, window } => run
-                .fit_each(traces, &|series, structure, rows| {
+                .fit_each(traces, &|series, structure, rows, _| {
                     Ok(method.fit(series, structure, *window, rows)?)
                 }),
             Estimator::Learned { file, prior } => {
                 let fit = |trace: &mut Trace| {
                     let basis = file.at_rate(trace.fs)?;
-                    run.fit(trace, &|series, _, rows| Ok(basis.fit(series, *prior, rows)?))
+                    run.fit(trace, &|series, _, rows, _| Ok(basis.fit(series, *prior, rows)?))
                 };
                 traces.iter_mut().map(fit).collect()
             }
@@ -116,8 +133,18 @@ impl Run<'_> {
         }
         let mut models = Models::default();
         let mut failure = None;
+        let samples = cuts.iter().map(|cut| cut.samples.len()).sum();
+        let progress = self.journal.progress(samples, "samples fitted");
         for cut in cuts {
-            match fitter(trace.part(cut.samples.clone()), &structure, &cut.own_rows()) {
+            let told = AtomicUsize::new(0);
+            let tell = |more| {
+                told.fetch_add(more, Ordering::Relaxed);
+                progress(more);
+            };
+            tell(0);
+            let fit = fitter(trace.part(cut.samples.clone()), &structure, &cut.own_rows(), &tell);
+            progress(cut.samples.len().saturating_sub(told.into_inner()));
+            match fit {
                 Err(error) if cut.epoch.is_some() && error.is_lack_of_signal() => {
                     failure = Some(error)
                 }
@@ -160,24 +187,39 @@ impl Run<'_> {
         models.cuts.push(place(trace, cut, evolution, residuals));
     }
 
-    /// One model for all epochs of a channel, which stands where the first epoch would.
+    /// One model for all epochs of a channel, or for those of each label. It stands where the first
+    /// epoch would.
     fn ensemble(&self, memory: f64, traces: &mut [Trace]) -> Result<Models> {
         let cuts = self.timeline.epochs_of(traces)?;
+        let label = |cut: &Cut| cut.key("").label;
+        let mut groups: Vec<Vec<(usize, Cut)>> = Vec::new();
+        for member in cuts {
+            match groups.iter_mut().find(|group| label(&group[0].1) == label(&member.1)) {
+                Some(group) => group.push(member),
+                None => groups.push(vec![member]),
+            }
+        }
+        let fewest = groups.iter().map(Vec::len).min().unwrap_or(0);
         let order = match self.structure.order {
             Some(order) => order,
-            None => order_of(traces)?.min(cuts.len() / 3).max(1),
+            None => order_of(traces)?.min(fewest / 3).max(1),
         };
         let fs = traces[0].fs;
-        let trials: Vec<&[f64]> =
-            cuts.iter().map(|(k, cut)| &traces[*k].samples[cut.samples.clone()]).collect();
-        let first = &cuts[0].1;
-        let mut evolution =
-            tvar_core::event::ensemble(&trials, fs, order, memory, &first.own_rows())?;
-        evolution.time = first.times(fs);
-        let reports = vec![Report::Pooled { trials: trials.len() }];
+        let mut models = Models::default();
+        for group in groups {
+            let trials: Vec<&[f64]> =
+                group.iter().map(|(k, cut)| &traces[*k].samples[cut.samples.clone()]).collect();
+            let first = &group[0].1;
+            let mut evolution =
+                tvar_core::event::ensemble(&trials, fs, order, memory, &first.own_rows())?;
+            evolution.time = first.times(fs);
+            let epoch = first.epoch.clone().filter(|epoch| epoch.by_label);
+            let cut = Cut { epoch, samples: 0..0, rows: Vec::new(), start: first.start };
+            models.reports.push(Report::Pooled { trials: trials.len() });
+            models.cuts.push(Modelled { cut, evolution, residuals: Vec::new() });
+        }
         traces[0].notes.chose("order", order);
         traces[0].notes.chose("memory", memory);
-        let cut = Cut { epoch: None, samples: 0..0, rows: Vec::new(), start: first.start };
-        Ok(Models { cuts: vec![Modelled { cut, evolution, residuals: Vec::new() }], reports })
+        Ok(models)
     }
 }

@@ -103,6 +103,14 @@ pub(crate) struct Modelled {
     pub residuals: Vec<f64>,
 }
 
+impl Modelled {
+    /// What it belongs to. A model of many epochs has no samples of its own, and keeps only their label.
+    pub fn key(&self, channel: &str) -> Key {
+        let key = self.cut.key(channel);
+        if self.cut.samples.is_empty() { key.without_epoch() } else { key }
+    }
+}
+
 /// What an estimator makes of one trace.
 #[derive(Default)]
 pub(crate) struct Models {

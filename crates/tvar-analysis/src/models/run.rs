@@ -1,7 +1,7 @@
 //! Modelling every channel of a recording.
 
 use super::results::{ChannelModels, Model, Modelled, Models};
-use super::settings::Settings;
+use super::settings::{Estimator, Settings};
 use crate::epochs::Timeline;
 use crate::prepare::{Defaults, Loader, Trace};
 use crate::problems::{Error, Result};
@@ -19,12 +19,15 @@ pub fn run<E: From<Error>>(
     let defaults = if settings.is_textbook() { Defaults::Textbook } else { Defaults::Samples };
     let loader = Loader::new(source, defaults)?.with_input(settings.input.as_deref())?;
     let timeline = Timeline::new(&loader, settings.window(), step)?;
+    if matches!(settings.estimator, Estimator::Ensemble { .. }) {
+        timeline.tell_if_pooled(&loader);
+    }
     let finish = |trace: &Trace, Models { cuts, reports }| {
-        let model = |Modelled { cut, evolution, residuals }| Model {
-            key: cut.key(&trace.label),
-            evolution,
-            signal: (source.input.for_figure && !cut.samples.is_empty())
-                .then(|| (cut.signal(trace), residuals)),
+        let model = |modelled: Modelled| Model {
+            key: modelled.key(&trace.label),
+            evolution: modelled.evolution,
+            signal: (source.input.for_figure && !modelled.cut.samples.is_empty())
+                .then(|| (modelled.cut.signal(trace), modelled.residuals)),
         };
         ChannelModels {
             channel: trace.label.clone(),
@@ -35,7 +38,8 @@ pub fn run<E: From<Error>>(
         }
     };
     let analyse = |traces: &mut [Trace]| {
-        let outcomes = settings.estimate(traces, &timeline, true).into_iter().zip(&*traces);
+        let outcomes = settings.estimate_with_progress(traces, &timeline, true, &source.journal);
+        let outcomes = outcomes.into_iter().zip(&*traces);
         outcomes.map(|(models, trace)| Ok(finish(trace, models?))).collect()
     };
     loader.for_each_group(analyse, |_, models| emit(models))

@@ -1,6 +1,6 @@
 //! The regressors of an expanded model: each term times each function of a dictionary.
 //!
-//! They are never stored. Inner products with all of them use each function's support, and one
+//! They are never stored. Inner products with all of them use the dictionary's pyramid, and one
 //! running sum per term serves all the steps.
 
 use ndarray::Array2;
@@ -8,7 +8,7 @@ use ndarray::Array2;
 use super::basis::Dictionary;
 use crate::linalg;
 use crate::selection::Candidates;
-use crate::simd::{add_scaled, dot_inline, vectorised};
+use crate::simd::{add_scaled, dot, vectorised};
 
 /// A step needs this many samples on each side.
 const SHORTEST_STEP: usize = 12;
@@ -82,45 +82,54 @@ impl Atoms<'_> {
         })
     }
 
-    /// For each atom, `sum` of its function and the product of its term with `other(term)`.
-    #[inline(always)]
-    fn sums(
-        &self,
-        other: impl Fn(usize) -> Vec<f64>,
-        sum: impl Fn(&[f64], &[f64]) -> f64,
-        sums: &mut [f64],
-    ) {
-        let (smooth, steps) = sums.split_at_mut(self.smooth());
-        for term in 0..self.terms() {
-            let mut product = other(term);
-            product
-                .iter_mut()
-                .zip(linalg::row(self.columns, term))
-                .for_each(|(product, value)| *product *= value);
-            for (m, function) in self.dictionary.functions.iter().enumerate() {
-                smooth[m * self.terms() + term] = sum(&function.values, &product[function.start..]);
-            }
-            if self.steps() > 0 {
-                let (rising, last) = product[SHORTEST_STEP..].split_at(self.steps());
-                let mut running: f64 = last.iter().sum();
-                for (slot, value) in
-                    steps[term * self.steps()..][..self.steps()].iter_mut().zip(rising).rev()
-                {
-                    running += value;
-                    *slot = running;
-                }
-            }
-        }
+    fn term_rows(&self) -> Vec<&[f64]> {
+        (0..self.terms()).map(|term| linalg::row(self.columns, term)).collect()
     }
+}
+
+/// For each step, the sum of a·b from its rise to the end.
+fn step_sums(a: &[f64], b: &[f64], sums: &mut [f64]) {
+    let chunks_end = SHORTEST_STEP + sums.len() / 4 * 4;
+    let mut running = dot(&a[SHORTEST_STEP + sums.len()..], &b[SHORTEST_STEP + sums.len()..]);
+    let (chunks, tail) = sums.as_chunks_mut::<4>();
+    for (k, slot) in tail.iter_mut().enumerate().rev() {
+        running += a[chunks_end + k] * b[chunks_end + k];
+        *slot = running;
+    }
+    let a = a[SHORTEST_STEP..chunks_end].as_chunks::<4>().0;
+    let b = b[SHORTEST_STEP..chunks_end].as_chunks::<4>().0;
+    vectorised(
+        #[inline(always)]
+        || {
+            // Only one addition in four waits for the running sum.
+            for ((slots, a), b) in chunks.iter_mut().zip(a).zip(b).rev() {
+                let p = [a[0] * b[0], a[1] * b[1], a[2] * b[2], a[3] * b[3]];
+                let pairs = [p[0] + p[1], p[1] + p[2], p[2] + p[3], p[3] + 0.0];
+                let local =
+                    [pairs[0] + pairs[2], pairs[1] + pairs[3], pairs[2] + 0.0, pairs[3] + 0.0];
+                for k in 0..4 {
+                    slots[k] = local[k] + running;
+                }
+                running += local[0];
+            }
+        },
+    );
 }
 
 impl Candidates for Atoms<'_> {
     fn norms(&self) -> Vec<f64> {
-        let mut norms = vec![0.0; self.len()];
-        let squared = |function: &[f64], product: &[f64]| {
-            function.iter().zip(product).map(|(f, p)| f * f * p).sum()
-        };
-        self.sums(|term| linalg::row(self.columns, term).to_vec(), squared, &mut norms);
+        let squares = |values: &[f64]| values.iter().map(|value| value * value).collect::<Vec<_>>();
+        let terms = self.term_rows();
+        let term_squares: Vec<Vec<f64>> = terms.iter().map(|term| squares(term)).collect();
+        let mut norms = Vec::with_capacity(self.len());
+        for function in &self.dictionary.functions {
+            let weights = squares(&function.values);
+            norms.extend(term_squares.iter().map(|term| dot(&weights, &term[function.start..])));
+        }
+        norms.resize(self.len(), 0.0);
+        for (sums, term) in norms[self.smooth()..].chunks_mut(self.steps().max(1)).zip(terms) {
+            step_sums(term, term, sums);
+        }
         norms
     }
 
@@ -135,25 +144,32 @@ impl Candidates for Atoms<'_> {
     }
 
     fn correlate(&self, vector: &[f64], products: &mut [f64]) {
-        vectorised(
-            #[inline(always)]
-            || self.sums(|_| vector.to_vec(), dot_inline, products),
-        );
+        let terms = self.term_rows();
+        let (smooth, steps) = products.split_at_mut(self.smooth());
+        self.dictionary.pyramid.correlate(&terms, vector, smooth);
+        for (sums, term) in steps.chunks_mut(self.steps().max(1)).zip(terms) {
+            step_sums(term, vector, sums);
+        }
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::simd::dot;
     use crate::testing::{assert_close, noise};
 
     #[test]
     fn fast_products_equal_those_of_the_columns() {
-        let dictionary =
-            Dictionary::new(&["multiresolution".parse().unwrap(), "haar:4".parse().unwrap()], 100)
-                .unwrap();
-        let columns = linalg::from_rows(4, 100, noise(1, 400));
+        let dictionary = Dictionary::new(
+            &[
+                "multiresolution".parse().unwrap(),
+                "haar:4".parse().unwrap(),
+                "multiwavelet:1-3:1-3".parse().unwrap(),
+            ],
+            100,
+        )
+        .unwrap();
+        let columns = linalg::from_rows(6, 100, noise(1, 600));
         let vector = noise(2, 100);
         let atoms = Atoms { dictionary: &dictionary, columns: &columns };
         let all: Vec<Vec<f64>> = (0..atoms.len()).map(|index| atoms.column(index)).collect();

@@ -1,9 +1,11 @@
 //! Sets of functions of time on which coefficients are expanded.
 
 use std::f64::consts::{PI, TAU};
-use std::ops::{Range, RangeInclusive};
+use std::ops::RangeInclusive;
 use std::str::FromStr;
 
+use super::function::{Function, splines};
+use super::pyramid::Pyramid;
 use crate::error::{Error, Result, invalid};
 use crate::spectrum::slepians;
 use crate::stats::sigmoid;
@@ -100,56 +102,6 @@ impl FromStr for Basis {
     }
 }
 
-/// A function that is zero outside its support.
-#[derive(Debug, Clone)]
-pub(super) struct Function {
-    pub name: String,
-    pub start: usize,
-    pub values: Vec<f64>,
-}
-
-impl Function {
-    /// Samples `at` at the middle of each sample, with time running from 0 to 1 over `len` samples.
-    fn sample(name: String, len: usize, support: Range<f64>, at: impl Fn(f64) -> f64) -> Self {
-        let bound = |x: f64| ((x * len as f64 - 0.5).ceil().max(0.0) as usize).min(len);
-        let samples = bound(support.start)..bound(support.end);
-        Self {
-            name,
-            start: samples.start,
-            values: samples.map(|t| at((t as f64 + 0.5) / len as f64)).collect(),
-        }
-    }
-
-    pub fn support(&self) -> Range<usize> {
-        self.start..self.start + self.values.len()
-    }
-}
-
-/// The cardinal B-spline of order `order`, which lives on [0, order).
-fn cardinal_spline(order: usize, x: f64) -> f64 {
-    match order {
-        _ if !(0.0..order as f64).contains(&x) => 0.0,
-        1 => 1.0,
-        _ => {
-            (x * cardinal_spline(order - 1, x)
-                + (order as f64 - x) * cardinal_spline(order - 1, x - 1.0))
-                / (order - 1) as f64
-        }
-    }
-}
-
-/// The splines of one order on `intervals` equal intervals: shifts −order < k < intervals.
-fn splines(order: usize, intervals: usize, len: usize) -> impl Iterator<Item = Function> {
-    (1 - order as isize..intervals as isize).map(move |shift| {
-        let name = format!("B{order}({intervals}x{:+})", -shift);
-        let k = shift as f64;
-        let n = intervals as f64;
-        Function::sample(name, len, k / n..(k + order as f64) / n, |x| {
-            cardinal_spline(order, n * x - k)
-        })
-    })
-}
-
 impl Shape {
     /// Function `k` of `size` at time `x` in [0, 1]. Function 0 is the constant.
     fn value(self, k: usize, size: usize, x: f64) -> f64 {
@@ -198,6 +150,7 @@ impl Shape {
                         name: name(k),
                         start: 0,
                         values: (&row * (len as f64).sqrt()).to_vec(),
+                        spline: None,
                     })
                     .collect()
             }
@@ -224,6 +177,7 @@ pub(super) struct Dictionary {
     pub has_constant: bool,
     /// Whether there is also a step up at every sample.
     pub has_steps: bool,
+    pub pyramid: Pyramid,
 }
 
 impl Basis {
@@ -270,10 +224,17 @@ impl Dictionary {
         }
         functions.retain(|function| !function.values.is_empty());
         if has_constant {
-            functions
-                .insert(0, Function { name: "constant".into(), start: 0, values: vec![1.0; len] });
+            functions.insert(
+                0,
+                Function {
+                    name: "constant".into(),
+                    start: 0,
+                    values: vec![1.0; len],
+                    spline: None,
+                },
+            );
         }
-        Ok(Self { len, functions, has_constant, has_steps })
+        Ok(Self { pyramid: Pyramid::new(&functions, len), len, functions, has_constant, has_steps })
     }
 }
 
@@ -282,6 +243,7 @@ mod tests {
     use ndarray::Array2;
 
     use super::*;
+    use crate::fit::function::cardinal_spline;
     use crate::linalg;
     use crate::testing::assert_close;
 

@@ -17,6 +17,13 @@ use crate::limits::{MAX_ATOMS, MAX_DENSE_ATOMS, Quantity};
 use crate::regressors::{Regressors, Series, Structure};
 use crate::selection::Criterion;
 
+/// Blocks that are solved side by side, so that memory does not grow with the length.
+const BLOCKS_TOGETHER: usize = 32;
+/// The longest block, in samples.
+const MOST_BLOCK_SAMPLES: usize = 1 << 17;
+/// The most values in a block's regressors: 400 MB.
+const MOST_BLOCK_CELLS: usize = 50_000_000;
+
 /// How the expansion's weights are found.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 #[non_exhaustive]
@@ -52,36 +59,21 @@ pub struct Expansion {
 impl Expansion {
     /// Fits `series`, and gives the model at the increasing sample indices `rows`.
     pub fn fit(&self, series: Series, structure: &Structure, rows: &[usize]) -> Result<Fit> {
+        self.fit_with_progress(series, structure, rows, &|_| ())
+    }
+
+    /// As [`fit`](Self::fit). After each block, `progress` is told how many more samples are done.
+    pub fn fit_with_progress(
+        &self,
+        series: Series,
+        structure: &Structure,
+        rows: &[usize],
+        progress: &(dyn Fn(usize) + Sync),
+    ) -> Result<Fit> {
         let mut regressors = problem::regressors(series, structure, rows)?;
-        match self.solver {
-            Solver::BlockLms(step) => {
-                require(step > 0.0 && step < 2.0, "the step size", step, "between 0 and 2")?
-            }
-            Solver::Rls(factor) => require(
-                factor > 0.0 && factor <= 1.0,
-                "the forgetting factor",
-                factor,
-                "in (0, 1]",
-            )?,
-            _ => {}
-        }
-        self.block.map_or(Ok(()), |seconds| require_positive("the block length", seconds))?;
-        let default_len = if series.len() <= BLOCK * 3 / 2 { series.len() } else { BLOCK };
-        let len = self
-            .block
-            .map_or(default_len, |seconds| (seconds * series.fs).round() as usize)
-            .min(series.len());
-        require_samples(len, 16)?;
-        require_at_most(Quantity::BlockSamples, len, 1 << 17)?;
-        let default = if self.solver == Solver::Selection {
-            Basis::MULTIRESOLUTION
-        } else {
-            Basis::PUBLISHED
-        };
-        let dictionary = Dictionary::new(
-            if self.bases.is_empty() { std::slice::from_ref(&default) } else { &self.bases },
-            len,
-        )?;
+        self.check_solver()?;
+        let dictionary = self.dictionary(series)?;
+        let len = dictionary.len;
         self.check_size(&dictionary, &regressors)?;
         if self.solver == Solver::Selection && structure.order.is_none() && structure.degree == 1 {
             regressors = lowest_adequate(regressors, structure, len, series.fs)?;
@@ -91,28 +83,53 @@ impl Expansion {
 
         let spans = blocks(series.len(), len);
         let mut blend = Blend::new(&regressors, rows);
-        let mut most_samples = 0;
-        // A few blocks at a time, so that memory does not grow with the length.
-        for spans in spans.chunks(32) {
-            let count = |span: &Range<usize>| presence[span.clone()].iter().sum::<f64>() as usize;
-            most_samples = spans.iter().map(count).fold(most_samples, usize::max);
-            let usable: Vec<&Range<usize>> =
-                spans.iter().filter(|span| count(span) >= needed).collect();
-            let solved: Vec<Result<Block>> = usable
-                .par_iter()
-                .map(|span| {
-                    self.solve(&regressors, &presence, &dictionary, span, count(span), series.fs)
-                })
-                .collect();
-            for (span, block) in usable.into_iter().zip(solved) {
-                blend.add(span, block?);
+        let count = |span: &Range<usize>| presence[span.clone()].iter().sum::<f64>() as usize;
+        let solve = |span: &Range<usize>| {
+            let block = (count(span) >= needed).then(|| {
+                self.solve(&regressors, &presence, &dictionary, span, count(span), series.fs)
+            });
+            progress(series.len() / spans.len());
+            block
+        };
+        for spans in spans.chunks(BLOCKS_TOGETHER) {
+            let solved: Vec<Option<Result<Block>>> = spans.par_iter().map(solve).collect();
+            for (span, block) in spans.iter().zip(solved) {
+                block.transpose()?.into_iter().for_each(|block| blend.add(span, block));
             }
         }
+        let most_samples = spans.iter().map(count).max().unwrap_or(0);
         require_samples(most_samples, needed)?;
         let mut fit = blend.finish(series, &presence)?;
         fit.segment = Some(len as f64 / series.fs);
         fit.parameters_per_sample /= len as f64;
         Ok(if structure.degree > 1 { fit.without_unused_terms() } else { fit })
+    }
+
+    fn check_solver(&self) -> Result<()> {
+        match self.solver {
+            Solver::BlockLms(step) => {
+                require(step > 0.0 && step < 2.0, "the step size", step, "between 0 and 2")
+            }
+            Solver::Rls(factor) => {
+                require(factor > 0.0 && factor <= 1.0, "the forgetting factor", factor, "in (0, 1]")
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The bases on one block of the series.
+    fn dictionary(&self, series: Series) -> Result<Dictionary> {
+        self.block.map_or(Ok(()), |seconds| require_positive("the block length", seconds))?;
+        let default_len = if series.len() <= BLOCK * 3 / 2 { series.len() } else { BLOCK };
+        let given_len = self.block.map(|seconds| (seconds * series.fs).round() as usize);
+        let len = given_len.unwrap_or(default_len).min(series.len());
+        require_samples(len, 16)?;
+        require_at_most(Quantity::BlockSamples, len, MOST_BLOCK_SAMPLES)?;
+        match self.solver {
+            _ if !self.bases.is_empty() => Dictionary::new(&self.bases, len),
+            Solver::Selection => Dictionary::new(&[Basis::MULTIRESOLUTION], len),
+            _ => Dictionary::new(&[Basis::PUBLISHED], len),
+        }
     }
 
     /// Refuses a problem that is too large. Returns the usable samples that a block needs.
@@ -125,7 +142,7 @@ impl Expansion {
                 terms * (functions + usize::from(dictionary.has_steps) * dictionary.len),
                 MAX_ATOMS,
             )?;
-            require_at_most(Quantity::BlockCells, terms * dictionary.len, 50_000_000)?;
+            require_at_most(Quantity::BlockCells, terms * dictionary.len, MOST_BLOCK_CELLS)?;
             let linear = regressors.terms.iter().all(|term| term.degree() == 1);
             return Ok(if linear { 5 * terms } else { 30 });
         }
@@ -136,7 +153,11 @@ impl Expansion {
             "a smaller one, unless terms are selected",
         )?;
         require_at_most(Quantity::BasisProducts, terms * functions, MAX_DENSE_ATOMS)?;
-        require_at_most(Quantity::BlockCells, terms * functions * dictionary.len, 50_000_000)?;
+        require_at_most(
+            Quantity::BlockCells,
+            terms * functions * dictionary.len,
+            MOST_BLOCK_CELLS,
+        )?;
         Ok(if self.solver == Solver::LeastSquares { terms * functions + 1 } else { 5 * terms })
     }
 

@@ -81,6 +81,15 @@ pub struct Outcome {
 
 /// Tests the longest part of a series that has no missing sample, or the middle 8192 samples of it.
 pub fn test(series: Series, settings: &Settings) -> Result<Outcome> {
+    test_with_progress(series, settings, &|_| ())
+}
+
+/// As [`test`]. `progress` is told how many more surrogates are done.
+pub fn test_with_progress(
+    series: Series,
+    settings: &Settings,
+    progress: &(dyn Fn(usize) + Sync),
+) -> Result<Outcome> {
     series.check()?;
     require(
         settings.surrogates >= 2,
@@ -127,17 +136,22 @@ pub fn test(series: Series, settings: &Settings) -> Result<Outcome> {
     curves.par_extend(
         (0..settings.surrogates)
             .into_par_iter()
-            .map(|index| dvv::curve(&draw(index as u64), embedding)),
+            .map(|index| dvv::curve(&draw(index as u64), embedding))
+            .inspect(|_| progress(1)),
     );
+    rank(&curves, embedding, tested)
+}
 
-    // Each curve is compared with the mean of the others, so that under the null all ranks are equally likely.
+/// Ranks the first curve among the rest. Each is compared with the mean of the others, so that under
+/// the null all ranks are equally likely.
+fn rank(curves: &[Vec<f64>], embedding: usize, tested: Range<usize>) -> Result<Outcome> {
     let shared: Vec<usize> =
         (0..curves[0].len()).filter(|&k| curves.iter().all(|curve| !curve[k].is_nan())).collect();
     require(shared.len() >= 3, "the signal", "too coarse", "one with enough distinct values")?;
     let totals: Vec<f64> =
         shared.iter().map(|&k| curves.iter().map(|curve| curve[k]).sum()).collect();
     let others =
-        |curve: &[f64], j: usize| (totals[j] - curve[shared[j]]) / settings.surrogates as f64;
+        |curve: &[f64], j: usize| (totals[j] - curve[shared[j]]) / (curves.len() - 1) as f64;
     let distance = |curve: &Vec<f64>| {
         mean_of((0..shared.len()).map(|j| (curve[shared[j]] - others(curve, j)).powi(2))).sqrt()
     };

@@ -5,6 +5,9 @@ use ndarray::Array2;
 use crate::linalg;
 use crate::simd::{add_scaled, dot, dot_inline, vectorised};
 
+/// Steps that a search tries past the criterion's lowest point, and then undoes.
+pub(super) const PATIENCE: usize = 3;
+
 /// Regressors to choose from.
 pub(crate) trait Candidates {
     /// Each candidate's squared norm.
@@ -62,6 +65,15 @@ pub(super) struct Factorisation<C> {
     pub norms: Vec<f64>,
     pub norms_left: Vec<f64>,
     pub correlations: Vec<f64>,
+    /// The candidates along each of the last few directions, so that a trial step is cheap to undo.
+    recent: Vec<Vec<f64>>,
+}
+
+/// A regressor that has just been removed, ready to be put back as the last.
+pub(super) struct Removed {
+    direction: Vec<f64>,
+    column: Vec<f64>,
+    projection: f64,
     products: Vec<f64>,
 }
 
@@ -79,7 +91,7 @@ impl<C: Candidates> Factorisation<C> {
             triangle: Vec::new(),
             projections: Vec::new(),
             norms_left: norms.clone(),
-            products: correlations.clone(),
+            recent: Vec::new(),
             correlations,
             norms,
         }
@@ -91,17 +103,40 @@ impl<C: Candidates> Factorisation<C> {
     }
 
     /// Takes a direction out of everything (`sign` −1) or puts it back (+1).
-    fn account(&mut self, direction: &[f64], projection: f64, sign: f64) {
-        self.candidates.correlate(direction, &mut self.products);
+    fn account(&mut self, regressor: &Removed, sign: f64) {
+        let along = sign * regressor.projection;
+        let candidates = self.norms_left.iter_mut().zip(&mut self.correlations);
+        let residual = &mut self.residual[..];
+        vectorised(
+            #[inline(always)]
+            move || {
+                add_scaled(residual, along, &regressor.direction);
+                for ((norm, correlation), product) in candidates.zip(&regressor.products) {
+                    *norm += sign * product * product;
+                    *correlation += along * product;
+                }
+            },
+        );
+    }
+
+    /// Every candidate along a direction.
+    fn products(&mut self, direction: &[f64]) -> Vec<f64> {
+        let is_full = self.recent.len() == PATIENCE;
+        let mut products =
+            if is_full { self.recent.remove(0) } else { vec![0.0; self.norms.len()] };
+        self.candidates.correlate(direction, &mut products);
+        products
+    }
+
+    /// Takes the earlier directions out of `direction`, and adds how much of each to `column`.
+    fn orthogonalise(&self, direction: &mut [f64], column: &mut [f64]) {
         vectorised(
             #[inline(always)]
             || {
-                add_scaled(&mut self.residual, sign * projection, direction);
-                for ((norm, correlation), product) in
-                    self.norms_left.iter_mut().zip(&mut self.correlations).zip(&self.products)
-                {
-                    *norm += sign * product * product;
-                    *correlation += sign * projection * product;
+                for (earlier, entry) in self.directions.iter().zip(column) {
+                    let along = dot_inline(earlier, direction);
+                    add_scaled(direction, -along, earlier);
+                    *entry += along;
                 }
             },
         );
@@ -110,53 +145,70 @@ impl<C: Candidates> Factorisation<C> {
     pub fn push(&mut self, index: usize) {
         let mut direction = self.candidates.column(index);
         let mut column = vec![0.0; self.directions.len()];
-        // Gram–Schmidt twice is as accurate as Householder.
-        vectorised(
-            #[inline(always)]
-            || {
-                for _ in 0..2 {
-                    for (earlier, entry) in self.directions.iter().zip(&mut column) {
-                        let along = dot_inline(earlier, &direction);
-                        add_scaled(&mut direction, -along, earlier);
-                        *entry += along;
-                    }
-                }
-            },
-        );
+        self.orthogonalise(&mut direction, &mut column);
+        // Gram–Schmidt is as accurate as Householder if it is repeated after much has cancelled.
+        if dot(&direction, &direction) < 0.1 * self.norms[index] {
+            self.orthogonalise(&mut direction, &mut column);
+        }
         let square = dot(&direction, &direction);
         let length = if square > 1e-20 * self.norms[index] { square.sqrt() } else { 0.0 };
         let scale = if length > 0.0 { length.recip() } else { 0.0 };
         direction.iter_mut().for_each(|value| *value *= scale);
         column.push(length);
         let projection = dot(&direction, &self.residual);
-        self.account(&direction, projection, -1.0);
-        self.directions.push(direction);
-        self.triangle.push(column);
-        self.projections.push(projection);
+        let products = self.products(&direction);
+        self.append(Removed { direction, column, projection, products });
+    }
+
+    /// Makes a regressor the last. Nothing may have changed since it was removed.
+    pub fn append(&mut self, regressor: Removed) {
+        self.account(&regressor, -1.0);
+        self.directions.push(regressor.direction);
+        self.triangle.push(regressor.column);
+        self.projections.push(regressor.projection);
+        self.recent.push(regressor.products);
     }
 
     /// Removes the regressor at `position`. Givens rotations move the direction that only it
     /// contributed to the end, from where it is given back.
-    pub fn remove(&mut self, position: usize) {
-        self.triangle.remove(position);
-        for j in position..self.triangle.len() {
-            let a = self.triangle[j][j];
-            let b = self.triangle[j][j + 1];
-            let (cos, sin) = if b == 0.0 { (1.0, 0.0) } else { (a / a.hypot(b), b / a.hypot(b)) };
-            let rotate = |pair: &mut [f64]| {
-                (pair[0], pair[1]) = (cos * pair[0] + sin * pair[1], cos * pair[1] - sin * pair[0])
-            };
-            self.triangle[j..].iter_mut().for_each(|column| rotate(&mut column[j..]));
-            self.triangle[j].pop();
-            rotate(&mut self.projections[j..]);
-            let (before, after) = self.directions.split_at_mut(j + 1);
-            for (u, v) in before[j].iter_mut().zip(&mut after[0]) {
-                (*u, *v) = (cos * *u + sin * *v, cos * *v - sin * *u);
-            }
+    pub fn remove(&mut self, position: usize) -> Removed {
+        let last = self.triangle.len() - 1;
+        self.triangle[position].resize(last + 1, 0.0);
+        self.triangle[position..].rotate_left(1);
+        for j in position..last {
+            self.rotate(j);
+            self.recent.clear();
         }
-        if let Some((direction, projection)) = self.directions.pop().zip(self.projections.pop()) {
-            self.account(&direction, projection, 1.0);
+        let direction = self.directions.remove(last);
+        let regressor = Removed {
+            products: self.recent.pop().unwrap_or_else(|| self.products(&direction)),
+            direction,
+            column: self.triangle.remove(last),
+            projection: self.projections.remove(last),
+        };
+        self.account(&regressor, 1.0);
+        regressor
+    }
+
+    /// Turns directions `j` and `j` + 1 so that column `j` of R ends at its diagonal.
+    fn rotate(&mut self, j: usize) {
+        let a = self.triangle[j][j];
+        let b = self.triangle[j][j + 1];
+        let (cos, sin) = if b == 0.0 { (1.0, 0.0) } else { (a / a.hypot(b), b / a.hypot(b)) };
+        let turn = move |u: f64, v: f64| (cos * u + sin * v, cos * v - sin * u);
+        for column in self.triangle[j..].iter_mut().chain([&mut self.projections]) {
+            (column[j], column[j + 1]) = turn(column[j], column[j + 1]);
         }
+        self.triangle[j].pop();
+        let (before, after) = self.directions.split_at_mut(j + 1);
+        vectorised(
+            #[inline(always)]
+            move || {
+                for (u, v) in before[j].iter_mut().zip(&mut after[0]) {
+                    (*u, *v) = turn(*u, *v);
+                }
+            },
+        );
     }
 
     /// Solves R·x = b in place.

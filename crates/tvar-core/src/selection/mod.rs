@@ -15,12 +15,12 @@ pub(crate) use factorisation::{Candidates, Dense};
 use crate::linalg;
 use crate::simd::vectorised;
 use crate::stats::{argmax, argmin};
-use factorisation::Factorisation;
+use factorisation::{Factorisation, PATIENCE, Removed};
 
 /// A candidate with less than this share of its norm left depends on those already chosen.
 const DEPENDENT: f64 = 1e-11;
-/// Steps that are tried past the criterion's lowest point.
-const PATIENCE: usize = 3;
+/// Candidates that are ruled out at a time, without a division.
+const SCREENED: usize = 64;
 
 /// When forward selection stops.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -122,13 +122,35 @@ impl<C: Candidates> Search<C> {
         self.chosen.push(index);
     }
 
-    fn remove(&mut self, position: usize) {
-        self.sets.iter_mut().for_each(|set| set.remove(position));
+    fn remove(&mut self, position: usize) -> Vec<Removed> {
         self.chosen.remove(position);
+        self.sets.iter_mut().map(|set| set.remove(position)).collect()
     }
 
     /// The candidate in `among` with the largest average error reduction ratio, and that ratio.
     pub fn best(&self, among: std::ops::Range<usize>) -> Option<(usize, f64)> {
+        let [set] = &self.sets[..] else { return self.best_by_division(among) };
+        let mut best: Option<(usize, f64)> = None;
+        vectorised(
+            #[inline(always)]
+            || {
+                for first in among.clone().step_by(SCREENED) {
+                    let part = first..(first + SCREENED).min(among.end);
+                    let highest = best.map_or(0.0, |best| best.1);
+                    let bar = highest * set.energy;
+                    let pairs =
+                        set.correlations[part.clone()].iter().zip(&set.norms_left[part.clone()]);
+                    if pairs.fold(0, |any, (c, left)| any | u64::from(c * c > bar * left)) > 0 {
+                        best =
+                            self.best_by_division(part).filter(|found| found.1 > highest).or(best);
+                    }
+                }
+            },
+        );
+        best
+    }
+
+    fn best_by_division(&self, among: std::ops::Range<usize>) -> Option<(usize, f64)> {
         let mut ratios = vec![0.0; among.len()];
         vectorised(
             #[inline(always)]
@@ -183,7 +205,7 @@ impl<C: Candidates> Search<C> {
                 best_size = self.chosen.len();
             }
         }
-        (best_size..self.chosen.len()).rev().for_each(|position| self.remove(position));
+        (best_size..self.chosen.len()).rev().for_each(|position| drop(self.remove(position)));
     }
 
     /// Drops regressors that later ones have made redundant, while the criterion falls.
@@ -202,7 +224,7 @@ impl<C: Candidates> Search<C> {
                     })
                     .collect();
             match argmin(values.iter().copied()) {
-                Some(position) if values[position] < self.value() => self.remove(position),
+                Some(position) if values[position] < self.value() => drop(self.remove(position)),
                 _ => return,
             }
         }
@@ -212,8 +234,14 @@ impl<C: Candidates> Search<C> {
     pub fn exchange(&mut self, among: std::ops::Range<usize>) {
         for index in self.chosen.clone().into_iter().filter(|index| among.contains(index)) {
             if let Some(position) = self.chosen.iter().position(|&chosen| chosen == index) {
-                self.remove(position);
-                self.push(self.best(among.clone()).map_or(index, |best| best.0));
+                let removed = self.remove(position);
+                match self.best(among.clone()) {
+                    Some((best, _)) if best != index => self.push(best),
+                    _ => {
+                        self.sets.iter_mut().zip(removed).for_each(|(set, same)| set.append(same));
+                        self.chosen.push(index);
+                    }
+                }
             }
         }
     }
@@ -294,8 +322,11 @@ mod tests {
             search.remove(dropped);
             search.push(search.best(0..12).unwrap().0);
             search.remove(4);
-            let (coefficients, energy) = refit(&rows, &search.chosen);
+            let (_, energy) = refit(&rows, &search.chosen);
             assert_close(&[energy, search.sets[0].residual_energy()], &[before + loss; 2], 1e-9);
+            search.exchange(0..12);
+            let (coefficients, exchanged) = refit(&rows, &search.chosen);
+            prop_assert!(exchanged <= energy + 1e-9);
             assert_close(&search.finish().coefficients[0], &coefficients, 1e-10);
         }
     }
