@@ -34,6 +34,9 @@ pub struct Args {
     /// Leave out rows from this time on
     #[arg(long, value_name = "S", value_parser = values::number, allow_negative_numbers = true)]
     end: Option<f64>,
+    /// Add `nrmse`, Li's normalised RMSE: that of the error over the true value
+    #[arg(long, alias = "normalized")]
+    normalised: bool,
     #[command(flatten)]
     #[serde(flatten)]
     grid: GridArgs,
@@ -60,11 +63,11 @@ pub fn run(args: &Args) -> Result<()> {
         let scores = score::run(&estimates, &truths, &settings, |key, estimate, truth| {
             job.draw(|| views::models::score(key, estimate, truth));
         })?;
-        scores.iter().try_for_each(|(key, score)| write(job, key, score))
+        scores.iter().try_for_each(|(key, score)| write(job, key, score, args.normalised))
     })
 }
 
-fn write(job: &mut Job, key: &Key, score: &Score) -> Result<()> {
+fn write(job: &mut Job, key: &Key, score: &Score, normalised: bool) -> Result<()> {
     let terms = score.terms.iter().map(|(term, errors)| (term.to_string(), *errors));
     let pooled = [
         ("coefficients", score.coefficients),
@@ -73,12 +76,16 @@ fn write(job: &mut Job, key: &Key, score: &Score) -> Result<()> {
     ];
     let errors: Vec<(String, Errors)> =
         terms.chain(pooled.map(|(name, errors)| (name.to_owned(), errors))).collect();
-    let columns = key_columns(key, &["parameter", "mae", "rmse", "bias", "std"]);
+    let mut columns = key_columns(key, &["parameter", "mae", "rmse", "bias", "std"]);
+    columns.extend(normalised.then(|| "nrmse".into()));
     job.write_each(&columns, &job.cells(key), &errors, |(name, errors), rows| {
         rows.text(name)
             .number(errors.mae())
             .number(errors.rmse())
             .number(errors.bias())
             .number(errors.std());
+        if normalised {
+            rows.number(errors.normalised_rmse());
+        }
     })
 }

@@ -31,3 +31,16 @@ fn a_known_offset_is_measured_and_mismatched_tables_are_refused() {
     );
     shell.says("tvar score signal.csv truth.csv", 1, &["signal.csv", "`fs`"]);
 }
+
+#[test]
+fn the_normalised_rmse_is_a_last_column_that_comes_only_when_asked_for() {
+    let shell = Shell::new();
+    shell.ok("tvar simulate --scenario tvarx-jumps -o signal.csv --truth truth.csv");
+    let score = "awk -F, -v OFS=, 'NR > 1 { $4 *= 1.25 } 1' truth.csv | tvar score - truth.csv";
+    let plain = shell.table(score).header;
+    let table = shell.table(&format!("{score} --normalised"));
+    assert_eq!(table.header, [&plain[..], &["nrmse".into()]].concat());
+    let nrmse = |name| table.only("parameter", name).numbers("nrmse")[0];
+    assert_close(&[nrmse("a1"), nrmse("b1")], &[0.25, 0.0], 1e-5);
+    assert!(nrmse("log_spectrum").is_nan());
+}

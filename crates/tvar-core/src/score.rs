@@ -12,6 +12,9 @@ pub struct Errors {
     sum: f64,
     magnitudes: f64,
     squares: f64,
+    /// The number and the sum of the squared errors over squared true values.
+    relative_count: f64,
+    relative_squares: f64,
 }
 
 impl Errors {
@@ -22,6 +25,21 @@ impl Errors {
             self.magnitudes += error.abs();
             self.squares += error * error;
         }
+    }
+
+    fn add_relative(&mut self, squared_error: f64, squared_truth: f64) {
+        let ratio = squared_error / squared_truth;
+        if ratio.is_finite() {
+            self.relative_count += 1.0;
+            self.relative_squares += ratio;
+        }
+    }
+
+    /// The root mean square of the error over the true value (Li 2011, eq. 4.8); for all coefficients
+    /// together, of the norm of their errors over that of their true values. Rows whose truth is zero
+    /// are left out, and those where it is near zero dominate. NaN for a spectrum.
+    pub fn normalised_rmse(&self) -> f64 {
+        (self.relative_squares / self.relative_count).sqrt()
     }
 
     /// The mean absolute error.
@@ -77,6 +95,7 @@ impl Score {
         )?;
         let terms: std::collections::BTreeSet<&Term> =
             estimate.terms.iter().chain(&truth.terms).collect();
+        let mut norms = vec![[0.0; 2]; truth.len()];
         for term in terms {
             let column = |side: &Evolution| match side.terms.iter().position(|known| known == term)
             {
@@ -84,12 +103,22 @@ impl Score {
                 None => ndarray::Array1::zeros(side.len()),
             };
             let errors = self.terms.entry(term.clone()).or_default();
-            for error in column(estimate) - column(truth) {
+            for ((estimated, actual), norms) in
+                column(estimate).iter().zip(&column(truth)).zip(&mut norms)
+            {
+                let error = estimated - actual;
                 errors.add(error);
+                errors.add_relative(error * error, actual * actual);
                 self.coefficients.add(error);
+                norms[0] += error * error;
+                norms[1] += actual * actual;
             }
         }
-        estimate.variance.iter().zip(&truth.variance).for_each(|(e, t)| self.variance.add(e - t));
+        norms.iter().for_each(|&[error, actual]| self.coefficients.add_relative(error, actual));
+        for (estimated, actual) in estimate.variance.iter().zip(&truth.variance) {
+            self.variance.add(estimated - actual);
+            self.variance.add_relative((estimated - actual).powi(2), actual * actual);
+        }
 
         let estimated = Spectrogram::of_model(estimate.clone(), scale);
         let actual = Spectrogram::of_model(truth.clone(), Scale::Model);
@@ -136,6 +165,13 @@ mod tests {
         let errors: Vec<f64> =
             score.terms.values().flat_map(|e| [e.mae(), e.rmse(), e.bias(), e.std()]).collect();
         assert_close(&errors, &[0.2, 0.05f64.sqrt(), 0.1, 0.2, 0.1, 0.1, 0.1, 0.0], 1e-8);
+        let normalised: Vec<f64> = score.terms.values().map(Errors::normalised_rmse).collect();
+        assert_close(
+            &[normalised[0], score.coefficients.normalised_rmse()],
+            &[0.2f64.sqrt(), 0.24f64.sqrt()],
+            1e-12,
+        );
+        assert!(normalised[1].is_nan());
 
         let mut score = Score::default();
         score
