@@ -1,16 +1,30 @@
 """Running and timing things, and making the recordings that they run on."""
 
 import json
+import os
 import subprocess
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import eeg
+
 ROOT = Path(__file__).resolve().parent.parent
 WORK = ROOT / "out" / "bench"
-TVAR = str(ROOT / "target" / "release" / "tvar")
+TVAR = os.environ.get("TVAR", str(ROOT / "target" / "release" / "tvar"))
+CORES = 2
+# Goes before a command to keep it, and any threads that it starts, on one core.
+ONE_CORE = ("taskset", "-c", min(os.sched_getaffinity(0)))
+
+Row = tuple[str, str, str, str]
+Rows = Iterator[Row]
+
+
+def versus(work: str, ours: float, peer: str, theirs: float, unit: str) -> Row:
+    """Return a row with the ratio of the peer's cost to ours."""
+    return work, f"{ours:.3g} {unit}", f"{peer}: {theirs:.4g} {unit}", f"{theirs / ours:.1f}"
 
 
 @dataclass(frozen=True)
@@ -56,24 +70,10 @@ def library(*arguments: object) -> dict[str, Any]:
 
 
 def recording(channels: int, seconds: int, fs: int) -> Path:
-    """Return a simulated EDF with delta, alpha and beta rhythms, whose alpha comes and goes."""
-    path = WORK / f"eeg-{channels}x{seconds}s-{fs}hz.edf"
-    if path.exists():
-        return path
-
-    def model(alpha_bandwidth: float) -> dict[str, object]:
-        poles = [(0, 3), (10, alpha_bandwidth), (21, 6), (45, 30)]
-        return {"poles": [{"frequency": f, "bandwidth": b} for f, b in poles], "variance": 1}
-
-    models = {"closed": model(0.8), "open": model(5)}
-    spec = {
-        "format_version": 1,
-        "fs": fs,
-        "duration": seconds,
-        "classes": [{"name": n, "duration": {"gamma": {"shape": 5, "mean": 20}}} for n in models],
-        "smoothing": {"sigmoid": {"rise": 2}},
-        "channels": [{"label": f"E{k}", "models": models, "noise_sd": 1} for k in range(channels)],
-    }
-    command = [TVAR, "simulate", "--quiet", "--spec", "-", "-o", str(path)]
-    subprocess.run(command, input=json.dumps(spec), text=True, check=True)
+    """Return a simulated EDF, which is made on first use."""
+    path = WORK / f"cortex-{channels}x{seconds}s-{fs}hz.edf"
+    if not path.exists():
+        unfinished = path.with_suffix(".part")
+        eeg.write_edf(unfinished, channels, seconds, fs)
+        unfinished.rename(path)
     return path
