@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
+use super::live::{self, LiveArgs};
 use crate::args::{
-    Method, ModelArgs, OutputArgs, RecordingArgs, RecursiveArgs, StepArg, recursive_model,
+    Method, ModelArgs, OutputArgs, RecordingArgs, RecursiveArgs, StepArg, given, recursive_model,
 };
 use crate::error::{Result, usage};
 use crate::output::{Batch, Layout, models};
@@ -45,6 +46,9 @@ pub struct Args {
     step: StepArg,
     #[command(flatten)]
     #[serde(skip)]
+    live: LiveArgs,
+    #[command(flatten)]
+    #[serde(skip)]
     output: OutputArgs,
 }
 
@@ -55,6 +59,12 @@ pub fn run(args: &Args) -> Result<()> {
         "--uncertainty needs --method kalman, filter or fixed-lag",
     )?;
     let settings = recursive_model(args.method, &args.model, &args.adaptation, args.uncertainty)?;
+    if args.live.live {
+        let idle = &given(&[("--report", args.report.is_some())]);
+        let flags =
+            live::Flags { live: args.live, recording: &args.recording, output: &args.output, idle };
+        return live::smooth(flags, settings, args.step.step);
+    }
 
     let mut batch = Batch::new("smooth", args, Layout::Parameters, &args.output);
     batch.report = args.report.as_deref();

@@ -23,6 +23,7 @@
 //! ```
 #![deny(missing_docs)]
 
+pub mod causal;
 pub mod cluster;
 mod error;
 pub mod event;

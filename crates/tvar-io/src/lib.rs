@@ -56,3 +56,4 @@ pub use options::{ReadOptions, TimeOrigin};
 pub use problem::{Problem, Warning};
 pub use recording::{Recording, Stretch};
 pub use source::display_name;
+pub use text::TextStream;

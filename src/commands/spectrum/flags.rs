@@ -56,6 +56,9 @@ pub struct Args {
     pub step: StepArg,
     #[command(flatten)]
     #[serde(skip)]
+    pub live: crate::commands::live::LiveArgs,
+    #[command(flatten)]
+    #[serde(skip)]
     pub output: OutputArgs,
 }
 

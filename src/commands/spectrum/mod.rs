@@ -11,11 +11,24 @@ use tvar_analysis::parameters::ParameterTable;
 use tvar_analysis::spectrum::{self, ChannelSpectra};
 use tvar_plot::views::Channels;
 
+use super::live;
+use crate::args::given;
 use crate::error::Result;
 use crate::output::{Batch, Job, Layout};
 
 pub fn run(args: &Args) -> Result<()> {
     let settings = args.settings()?;
+    if args.live.live {
+        let idle = &given(&[
+            ("--params", args.params.is_some()),
+            ("--threshold", args.view.threshold.is_some()),
+            ("--components", args.view.components),
+            ("--transfer", args.view.transfer),
+        ]);
+        let flags =
+            live::Flags { live: args.live, recording: &args.recording, output: &args.output, idle };
+        return live::spectrum(flags, &settings, args.method.is_some());
+    }
     let mut batch = Batch::new("spectrum", args, Layout::Table, &args.output);
     batch.set("step", args.step.step.unwrap_or(STEP));
     batch.set("fmin", args.grid.fmin.unwrap_or(0.0));

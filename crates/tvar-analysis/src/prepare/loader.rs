@@ -30,10 +30,10 @@ pub struct Loader<'a> {
     pub settings: &'a Input,
     /// Where notes go.
     pub journal: &'a Journal,
-    recipe: Recipe<'a>,
+    pub(super) recipe: Recipe<'a>,
     /// The exogenous input of an ARX model.
-    input: Option<Derivation>,
-    reference: Option<Reference<'a>>,
+    pub(super) input: Option<Derivation>,
+    pub(super) reference: Option<Reference<'a>>,
     /// The unit of all voltages, unless each keeps its own.
     unit: Option<String>,
     /// The parts that are analysed, each with the index of its stretch.

@@ -11,6 +11,7 @@ mod recipe;
 mod reference;
 mod selection;
 mod trace;
+mod wiring;
 
 pub(crate) use crate::labels::find_label;
 pub(crate) use channels::by_channel;
@@ -18,3 +19,4 @@ pub(crate) use loader::{Loader, require_one_rate};
 pub(crate) use recipe::Defaults;
 pub use selection::voltage_unit;
 pub(crate) use trace::{Trace, order_of};
+pub(crate) use wiring::{Wire, Wiring};

@@ -35,7 +35,7 @@ impl Recipe<'_> {
         self.given.robust.unwrap_or(if as_given { Robust::Off } else { Robust::Auto })
     }
 
-    fn detrend(&self) -> Detrend {
+    pub fn detrend(&self) -> Detrend {
         self.given.detrend.unwrap_or(if self.defaults == Defaults::Untouched {
             Detrend::None
         } else {
@@ -118,7 +118,7 @@ impl Recipe<'_> {
         Ok(samples)
     }
 
-    fn highpass(&self, native_fs: f64) -> Option<f64> {
+    pub fn highpass(&self, native_fs: f64) -> Option<f64> {
         let is_eeg = matches!(self.defaults, Defaults::Eeg { .. }) && native_fs >= LOWEST_EEG_RATE;
         self.given.highpass.or(is_eeg.then_some(HIGHPASS))
     }

@@ -17,7 +17,7 @@ use crate::units::are_commensurable;
 pub(super) struct Reference<'a> {
     source: &'a Source,
     /// At least one.
-    channels: Vec<usize>,
+    pub channels: Vec<usize>,
     /// The channels' labels, if they were chosen as the average of the EEG.
     pub averaged: Option<Vec<String>>,
     /// The mean in each span, computed when first needed.

@@ -45,6 +45,16 @@ impl Source {
         Self::of_runs(Runs::new(recordings), input, journal)
     }
 
+    /// A recording that is already open.
+    pub(crate) fn of_recording(
+        recording: Recording,
+        input: Input,
+        journal: Journal,
+    ) -> Result<Self> {
+        journal.warn_of(&recording);
+        Self::of_runs(Runs::new(vec![recording]), input, journal)
+    }
+
     fn of_runs(runs: Runs, input: Input, journal: Journal) -> Result<Self> {
         let mut own = Vec::new();
         let mut from_file = Vec::new();

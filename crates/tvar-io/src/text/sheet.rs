@@ -16,7 +16,7 @@ use crate::sensors;
 use crate::source::Source;
 
 /// No measurement is larger, and sums of squares of larger ones overflow.
-const LARGEST_SAMPLE: f64 = 1e100;
+pub(super) const LARGEST_SAMPLE: f64 = 1e100;
 
 /// One column's contents. A column of text has NaN values.
 #[derive(Debug, Default)]
