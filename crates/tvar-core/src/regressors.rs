@@ -86,7 +86,9 @@ impl Structure {
     }
 
     /// Every term of the model, once the order is known, in the order of a parameter table.
-    pub(crate) fn terms(&self, order: usize, has_input: bool) -> Result<Vec<Term>> {
+    pub fn terms(&self, order: usize, has_input: bool) -> Result<Vec<Term>> {
+        self.check()?;
+        require_at_most(Quantity::Lags, order, MAX_ORDER)?;
         let input_order = if has_input { self.input_order.unwrap_or(order.max(1)) } else { 0 };
         let lagged =
             Term::lags(Source::Output, order).chain(Term::lags(Source::Input(0), input_order));

@@ -31,3 +31,10 @@ pub(crate) const BLIND_SAMPLES_PER_LAG: f64 = 5.0;
 
 /// The frequencies, up to half the sampling rate, at which a score compares spectra.
 pub(crate) const SCORED_FREQUENCIES: f64 = 128.0;
+
+/// The order that an estimate of memory assumes while it is still to be chosen: the highest that is
+/// tried up to 128 Hz. A nonlinear model's is lower by about the square of its degree.
+pub(crate) const ORDER_FOR_ESTIMATES: usize = 16;
+
+/// What a row of results holds beside its coefficients: its sample, time, variance and power.
+pub(crate) const OTHER_VALUES_PER_ROW: usize = 4;

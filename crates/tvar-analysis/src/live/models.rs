@@ -3,7 +3,6 @@
 use std::collections::VecDeque;
 use std::path::Path;
 
-use tvar_core::recursive::Online;
 use tvar_core::{Evolution, signal};
 use tvar_io::TextStream;
 
@@ -140,7 +139,7 @@ impl Opened {
 /// A row for each channel, with nothing known.
 fn blank(trackers: &Trackers, fs: f64, channels: usize, has_input: bool) -> Result<Evolution> {
     let structure = &trackers.structure;
-    let terms = Online::terms_of(structure, structure.order.unwrap_or(0), has_input)?;
+    let terms = structure.terms(structure.order.unwrap_or(0), has_input)?;
     let mut models = Evolution::new(fs, terms, vec![0.0; channels]);
     models.deviations = trackers.settings.uncertainty.then(|| &models.coefficients * f64::NAN);
     Ok(models)

@@ -19,6 +19,7 @@ pub fn run<E: From<Error>>(
     let defaults = if settings.is_textbook() { Defaults::Textbook } else { Defaults::Samples };
     let loader = Loader::new(source, defaults)?.with_input(settings.input.as_deref())?;
     let timeline = Timeline::new(&loader, settings.window(), step)?;
+    loader.require_room_for(timeline.rows(&loader) * settings.values_per_row() as f64)?;
     if matches!(settings.estimator, Estimator::Ensemble { .. }) {
         timeline.tell_if_pooled(&loader);
     }

@@ -4,7 +4,7 @@ use tvar_core::Structure;
 use tvar_core::fit::{Cmss, Expansion, Stationary};
 use tvar_core::recursive;
 
-use crate::defaults::models::EVENT_MEMORY;
+use crate::defaults::models::{EVENT_MEMORY, ORDER_FOR_ESTIMATES, OTHER_VALUES_PER_ROW};
 use crate::documents::BasisFile;
 use crate::input::{Input, Robust, Span};
 
@@ -65,6 +65,17 @@ impl Settings {
             Estimator::Learned { file, .. } => Some(file.window),
             _ => None,
         }
+    }
+
+    /// About how many numbers a result holds for each time point.
+    pub(crate) fn values_per_row(&self) -> usize {
+        let structure = &self.structure;
+        let order = structure.order.unwrap_or(ORDER_FOR_ESTIMATES / structure.degree.max(1).pow(2));
+        // A model that is too large is refused later, with its own message.
+        let terms = structure.terms(order, self.input.is_some()).map_or(0, |terms| terms.len());
+        let has_deviations =
+            matches!(&self.estimator, Estimator::Recursive(own) if own.uncertainty);
+        terms * (1 + usize::from(has_deviations)) + OTHER_VALUES_PER_ROW
     }
 
     /// Whether this is the textbook Kalman filter, which takes every sample as it is.

@@ -133,12 +133,6 @@ impl Online {
         })
     }
 
-    /// The terms of a model, in the order of its coefficients, once its order is known.
-    pub fn terms_of(structure: &Structure, order: usize, has_input: bool) -> Result<Vec<Term>> {
-        structure.check()?;
-        structure.terms(order, has_input)
-    }
-
     /// What each coefficient multiplies.
     pub fn terms(&self) -> &[Term] {
         &self.terms
