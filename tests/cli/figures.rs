@@ -133,3 +133,11 @@ fn a_night_has_hours_and_a_hypnogram_instead_of_its_events() {
     drawing.runs_down_the_page(&["lights off", "Wake", "REM", "N1", "N2", "N3", "Time (h)"]);
     assert!(drawing.0.iter().all(|own| !own.0.contains("Sleep stage")));
 }
+
+#[test]
+fn files_are_named_by_what_tells_them_apart() {
+    let shell = with_channels(&["Cz"]);
+    shell.ok("for s in s1 s2; do mkdir -p study/$s; cp eeg.csv study/$s; done");
+    let drawing = Drawing::of(&shell, "tvar export study/s1/eeg.csv study/s2/eeg.csv --fs 64");
+    drawing.runs_down_the_page(&["s1/eeg.csv: Cz", "s2/eeg.csv: Cz"]);
+}

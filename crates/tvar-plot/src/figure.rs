@@ -18,6 +18,8 @@ pub struct Figure {
     stacks: Vec<Stack>,
     scalps: Vec<Scalp>,
     left_out: usize,
+    /// The folder that holds all files whose names are in the titles, with its last separator.
+    folder: Option<String>,
 }
 
 impl Figure {
@@ -63,6 +65,9 @@ impl Figure {
             None => title,
         };
         self.left_out += other.left_out;
+        if let Some(file) = file {
+            self.folder = Some(common_folder(self.folder.as_deref().unwrap_or(file), file).into());
+        }
         for stack in other.stacks {
             self.add(Stack { title: named(stack.title), ..stack });
         }
@@ -81,6 +86,18 @@ impl Figure {
         if self.stacks.is_empty() && self.scalps.is_empty() {
             return Err(Error::NothingToDraw);
         }
-        render::picture(&self.stacks, &self.scalps, page, format)
+        render::picture(
+            &self.stacks,
+            &self.scalps,
+            self.folder.as_deref().unwrap_or(""),
+            page,
+            format,
+        )
     }
+}
+
+/// The beginning that two paths share, up to and with a separator.
+fn common_folder<'a>(a: &'a str, b: &str) -> &'a str {
+    let mut folders = a.rmatch_indices(std::path::is_separator).map(|(at, _)| &a[..=at]);
+    folders.find(|folder| b.starts_with(folder)).unwrap_or("")
 }

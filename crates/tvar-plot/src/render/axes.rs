@@ -30,6 +30,16 @@ pub struct Cell<'a> {
     pub has_colour_bars: bool,
 }
 
+/// Where a chart lies.
+#[derive(Debug, Clone)]
+pub struct Place {
+    /// The top of its title.
+    pub top: f64,
+    /// The room to the left of the frames, which all charts of a column have alike.
+    pub margin: f64,
+    pub frames: Vec<Frame>,
+}
+
 fn y_ticks(plot: &Plot, frame: Frame) -> Ticks {
     marks::y_axis(plot, frame).ticks_up(&plot.panel.names[1])
 }
@@ -53,6 +63,11 @@ impl Cell<'_> {
         plots.map(|(plot, &height)| y_ticks(plot, of_height(height)).widest()).fold(0.0, f64::max)
     }
 
+    fn y_label_lines(&self, heights: &[f64]) -> usize {
+        let plots = self.chart.plots.iter().zip(heights).filter(|_| self.has_y_labels);
+        plots.map(|(plot, &height)| y_label(plot, height).len()).max().unwrap_or(0)
+    }
+
     /// How far the labels at the ends of the x axis may reach beyond a frame about this wide.
     fn overhang(&self, width: f64) -> f64 {
         if self.chart.plots.iter().any(|plot| !plot.panel.names[0].is_empty()) {
@@ -67,12 +82,9 @@ impl Cell<'_> {
     /// The room to the left and the right of frames of these heights, in a cell of this width.
     pub fn margins(&self, heights: &[f64], width: f64) -> [f64; 2] {
         let overhang = self.overhang(width);
-        let mut lines = 0;
+        let lines = self.y_label_lines(heights);
         let mut right = overhang;
         for (plot, &height) in self.chart.plots.iter().zip(heights) {
-            if self.has_y_labels {
-                lines = lines.max(y_label(plot, height).len());
-            }
             if let Some(scale) = plot.colours.as_ref().filter(|_| self.has_colour_bars) {
                 right = right.max(colour_bar::width(scale, height));
             }
@@ -126,8 +138,8 @@ impl Cell<'_> {
         TO_LABEL + 1.0 + labels + LINE * self.x_label(width).len() as f64
     }
 
-    /// Draws the chart, with its title at `top`.
-    pub fn draw(&self, canvas: &mut Canvas, top: f64, frames: &[Frame]) -> Result<()> {
+    pub fn draw(&self, canvas: &mut Canvas, place: &Place) -> Result<()> {
+        let Place { top, margin, frames } = place;
         let (Some(&first), Some(&last)) = (frames.first(), frames.last()) else { return Ok(()) };
         for (k, line) in self.title(first.width()).iter().enumerate() {
             let at = [first.left, top + LEADING * TITLE * (k as f64 + 0.5)];
@@ -135,7 +147,7 @@ impl Cell<'_> {
         }
         events::draw_above(canvas, self.chart, first, self.event_key);
         let heights: Vec<f64> = frames.iter().map(|frame| frame.height()).collect();
-        let label_right = first.left - TO_LABEL - self.widest_y_tick(&heights) - SPACE;
+        let label_right = first.left - margin + LINE * self.y_label_lines(&heights) as f64;
         for (k, (plot, &frame)) in self.chart.plots.iter().zip(frames).enumerate() {
             marks::draw(canvas, plot, frame, self.chart.x.over(frame.left, frame.right))?;
             canvas.stroke(&frame.path(), DARK, HAIRLINE, "");

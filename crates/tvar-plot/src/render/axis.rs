@@ -99,6 +99,11 @@ impl Axis {
         self.from + (value - self.extent.low) / self.extent.length() * (self.to - self.from)
     }
 
+    /// How far along the axis a value lies, from 0 to 1.
+    pub fn share(&self, value: f64) -> f64 {
+        (self.place(value) - self.from) / (self.to - self.from)
+    }
+
     /// Whether a value lies on the axis.
     pub fn holds(&self, value: f64) -> bool {
         (self.from.min(self.to) - 0.3..=self.from.max(self.to) + 0.3).contains(&self.place(value))

@@ -60,13 +60,14 @@ pub fn charts<'a>(stacks: &'a [Stack], limits: Option<&Range<f64>>) -> Vec<Chart
 fn chart<'a>(stack: &'a Stack, plots: Vec<Plot<'a>>) -> Chart<'a> {
     let leads = |panel: &&Panel| !panel.follows_others || stack.panels.len() == 1;
     let layers = || stack.panels.iter().filter(leads).flat_map(Panel::bare_layers);
+    let is_long = stack.x_label == TIME;
     let has_dots = layers().any(|layer| matches!(layer, Layer::Dots { .. }));
     let values = layers().flat_map(|layer| coordinates(layer, 0));
     let mut x = match stack.panels.iter().map(|panel| panel.names[0].len()).max() {
         Some(count @ 1..) => Extent::exactly(&(-0.5..count as f64 - 0.5), false),
-        _ => Extent::fit(values, false, if has_dots { 0.02 } else { 0.0 }),
+        _ => Extent::fit(values, false, if has_dots && !is_long { 0.02 } else { 0.0 }),
     };
-    let is_long = stack.x_label == TIME;
+
     let mut x_label = stack.x_label.as_str();
     if let Some(&(_, unit, label)) = LONG_TIMES.iter().find(|long| is_long && x.length() > long.0) {
         x.unit = unit;

@@ -31,7 +31,8 @@ fn visible<'a>(panel: &'a Panel, x: &Axis) -> Vec<&'a (f64, String)> {
 fn named<'a>(chart: &'a Chart, x: &Axis) -> Vec<&'a (f64, String)> {
     let mut lists = chart.plots.iter().map(|plot| visible(&plot.panel, x));
     let mut events = lists.find(|events| !events.is_empty()).unwrap_or_default();
-    events.retain(|event| !event.1.is_empty());
+    // What begins as the axis ends is not in the picture.
+    events.retain(|event| !event.1.is_empty() && x.share(event.0) < 0.998);
     events
 }
 

@@ -54,18 +54,26 @@ pub fn widest<'a>(texts: impl IntoIterator<Item = &'a String>, size: f64) -> f64
     texts.into_iter().map(|text| width(text, size)).fold(0.0, f64::max)
 }
 
-/// The text, cut to `room` with an ellipsis if it is wider.
+/// The text, cut to `room` if it is wider. The middle goes, since names of files and channels
+/// often differ only at the end.
 pub fn shorten(text: &str, size: f64, room: f64) -> String {
     let text = printable(text);
     if width(&text, size) <= room {
         return text;
     }
-    let mut used = size * advance('…');
-    let fits = |&character: &char| {
-        used += size * advance(character);
-        used <= room
-    };
-    text.chars().take_while(fits).chain(['…']).collect()
+    let mut rest = text.chars();
+    let mut left = room - size * advance('…');
+    let mut head = String::new();
+    let mut tail = String::new();
+    for is_head in [true, false].into_iter().cycle() {
+        let Some(character) = (if is_head { rest.next() } else { rest.next_back() }) else { break };
+        left -= size * advance(character);
+        if left < 0.0 {
+            break;
+        }
+        if is_head { head.push(character) } else { tail.insert(0, character) }
+    }
+    format!("{head}…{tail}")
 }
 
 /// The text on at most `most` lines no wider than `room`. A unit in brackets is kept whole if it can be.

@@ -1,6 +1,6 @@
 //! Charts in rows and columns, with their frames in line.
 
-use super::axes::Cell;
+use super::axes::{Cell, Place};
 use super::canvas::Frame;
 use super::chart::{Chart, Plot};
 use super::font::{self, LEADING, LINE, SMALLEST, TEXT};
@@ -83,13 +83,6 @@ fn legends(chart: &Chart, shared: &[Entry]) -> Vec<Vec<Entry>> {
     chart.plots.iter().map(own).collect()
 }
 
-/// Where a chart lies: the top of its title, and its frames.
-#[derive(Debug, Clone)]
-pub struct Place {
-    pub top: f64,
-    pub frames: Vec<Frame>,
-}
-
 /// Places cells across `area` from its top, with frames `stretch` times their natural height, and
 /// says where they end. Nothing if the frames would be too narrow.
 pub fn arrange(
@@ -163,7 +156,8 @@ fn place_row(
             Frame { left: start, top, right: start + own_width(k), bottom }
         };
         let frames = heights[k].iter().enumerate().map(frame).collect();
-        places.push(Place { top: top + title - cell.title_height(own_width(k)), frames });
+        let top = top + title - cell.title_height(own_width(k));
+        places.push(Place { top, margin: margins[k][0], frames });
         end = end.max(bottom + cell.below(own_width(k)));
         left += width + margins[k][1] + GUTTER;
     }

@@ -1,11 +1,11 @@
 //! Fitting a figure to its page: how many columns, how tall the frames, and whether all must shrink.
 
-use super::axes::Cell;
+use super::axes::{Cell, Place};
 use super::canvas::{Anchor, Canvas, Frame, Text};
 use super::chart::Chart;
 use super::events;
 use super::font::{self, HEADLINE, LEADING};
-use super::grid::{self, Place};
+use super::grid;
 use super::legend::{self, Entry, Legend, Swatch};
 use super::scalps::{self, Group};
 use crate::error::Result;
@@ -112,6 +112,8 @@ impl Content<'_> {
             Some((places, squares, end + MARGIN))
         };
         let (places, squares, end) = match height {
+            // A lone row of scalp maps fills its column.
+            None if cells.is_empty() && self.groups.len() == 1 => arrange(1.6, top)?,
             None => arrange(1.0, top)?,
             Some(height) => {
                 let stretch = largest(|s| arrange(s, top).is_some_and(|own| own.2 <= height))?;
@@ -153,7 +155,7 @@ impl Content<'_> {
         let cells: Vec<Cell> =
             grid::cells(&self.charts, layout.columns, &layout.shared, &layout.event_key);
         for (cell, place) in cells.iter().zip(&layout.places) {
-            cell.draw(canvas, place.top, &place.frames)?;
+            cell.draw(canvas, place)?;
         }
         let mut groups = self.groups.iter().zip(&layout.squares);
         groups.try_for_each(|(group, squares)| scalps::draw(canvas, group, squares))

@@ -38,13 +38,28 @@ const DPI: f64 = 300.0;
 const SHRINK: f64 = 0.94;
 const MOST_SHRINKS: i32 = 90;
 
-pub fn picture(stacks: &[Stack], scalps: &[Scalp], page: &Page, format: Format) -> Result<Picture> {
+/// Draws a figure. `folder` is left off the beginning of its titles.
+pub fn picture(
+    stacks: &[Stack],
+    scalps: &[Scalp],
+    folder: &str,
+    page: &Page,
+    format: Format,
+) -> Result<Picture> {
     let limits = page.limits.as_ref();
+    let brief = |map: &Scalp| Scalp {
+        title: map.title.strip_prefix(folder).unwrap_or(&map.title).into(),
+        ..map.clone()
+    };
+    let scalps = &scalps.iter().map(brief).collect::<Vec<_>>()[..];
     let mut content = Content {
         title: page.title.as_deref().unwrap_or_default(),
         charts: chart::charts(stacks, limits.filter(|_| scalps.is_empty())),
         groups: scalps::groups(scalps, limits),
     };
+    for chart in &mut content.charts {
+        chart.title = chart.title.strip_prefix(folder).unwrap_or(chart.title);
+    }
     if let ([chart], [], Some(title)) = (&mut content.charts[..], scalps, &page.title) {
         chart.title = title;
         content.title = "";

@@ -62,7 +62,15 @@ pub fn signal(signal: &Signal) -> Panel {
         format!("Signal ({})", unit(&signal.unit))
     };
     let points = signal.samples.iter().enumerate().map(|(k, &x)| [signal.time(k), x]);
-    Panel::new(label, 110.0, vec![Layer::line(points, INK, "")]).own_range()
+    let panel = Panel::new(label, 110.0, vec![Layer::line(points, INK, "")]).own_range();
+    let above = signal.samples.iter().copied().fold(0.0, f64::max);
+    let below = -signal.samples.iter().copied().fold(0.0, f64::min);
+    // One that swings about zero gets it in the middle.
+    if above.max(below) < 3.0 * above.min(below) {
+        panel.including(below).including(-above)
+    } else {
+        panel
+    }
 }
 
 /// The coefficients, with two standard deviations on each side if known, and the innovation variance.
