@@ -67,7 +67,9 @@ fn size_resolution_title_and_limits_reach_the_file() {
     shell.ok(&format!("{spectrum} --plot a.png --plot-size 4x3in --dpi 50"));
     let png = std::fs::read(shell.path("a.png")).unwrap();
     assert_eq!(png[16..24], [200u32.to_be_bytes(), 150u32.to_be_bytes()].concat());
-    shell.ok(&format!("for k in a b; do {spectrum} --plot $k.pdf --dpi 30; done; cmp a.pdf b.pdf"));
+    shell.ok(&format!(
+        "for k in a b c d; do {spectrum} --plot $k.pdf --dpi 30; cmp a.pdf $k.pdf; done"
+    ));
     assert!(std::fs::read(shell.path("a.pdf")).unwrap().starts_with(b"%PDF-"));
 }
 

@@ -23,7 +23,21 @@ pub fn parse(document: &str) -> Result<Tree> {
 }
 
 pub fn to_pdf(document: &str) -> Result<Vec<u8>> {
-    svg2pdf::to_pdf(&parse(document)?, Default::default(), Default::default()).map_err(failed)
+    let pdf = svg2pdf::to_pdf(&parse(document)?, Default::default(), Default::default());
+    Ok(with_sorted_resources(&pdf.map_err(failed)?))
+}
+
+/// svg2pdf lists a page's resources, a line each such as `/xo1 7 0 R`, in an order that changes from
+/// run to run. Sorting them gives the same bytes every time, and moves no object.
+fn with_sorted_resources(pdf: &[u8]) -> Vec<u8> {
+    let is_resource = |line: &[u8]| {
+        let name = line.trim_ascii_start();
+        line.starts_with(b"    ")
+            && matches!(name, [b'/', b'a'..=b'z', b'a'..=b'z', b'0'..=b'9', ..])
+    };
+    let mut lines: Vec<&[u8]> = pdf.split_inclusive(|&byte| byte == b'\n').collect();
+    lines.chunk_by_mut(|a, b| is_resource(a) && is_resource(b)).for_each(<[_]>::sort_unstable);
+    lines.concat()
 }
 
 /// The PNG and its resolution, which is `dpi` unless that would take too many pixels.
