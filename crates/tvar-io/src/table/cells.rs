@@ -48,10 +48,7 @@ impl Spelling {
     #[inline]
     pub fn push_number(self, out: &mut Vec<u8>, value: f64, precision: Precision) {
         match self.separator() {
-            Some(separator) if value.is_finite() => {
-                number::push(out, value, precision);
-                out.push(separator);
-            }
+            Some(separator) if value.is_finite() => number::push(out, value, precision, separator),
             Some(_) if self == Self::Json => out.extend_from_slice(b"null,"),
             Some(separator) => out.push(separator),
             None => {

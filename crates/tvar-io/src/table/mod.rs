@@ -23,6 +23,7 @@ mod parquet;
 mod read;
 mod registry;
 mod rows;
+mod short;
 mod writer;
 
 pub use blocks::Block;

@@ -1,6 +1,7 @@
 //! Fast decimal output.
 
 use super::format::Precision;
+use super::short::{estimate_exponent, push_six_digits, push_thousandths};
 
 /// Powers of ten that are exact in binary.
 const POWERS: [f64; 23] = {
@@ -36,8 +37,7 @@ fn shifted(value: f64, shift: i32) -> Option<f64> {
 /// what is too large or too small for an exact power of ten.
 #[inline]
 fn decimal(magnitude: f64, digits: i32) -> Option<(u64, i32)> {
-    // 1233/4096 is log₁₀ 2, so this is the decimal exponent or one below it.
-    let estimate = (((magnitude.to_bits() >> 52) as i32 - 1023) * 1233) >> 12;
+    let estimate = estimate_exponent(magnitude);
     let lower = shifted(magnitude, digits - 1 - estimate)?;
     let upper = shifted(magnitude, digits - 2 - estimate)?;
     let carries = lower + 0.5 >= POWERS[digits as usize];
@@ -66,9 +66,21 @@ pub(super) fn rounded(value: f64, precision: Precision) -> f64 {
         .map_or_else(|| rounded_slowly(value, digits), |magnitude| magnitude.copysign(value))
 }
 
-/// Appends a finite number, without trailing zeros.
+/// Appends a finite number without trailing zeros, and then `separator`.
 #[inline]
-pub(super) fn push(out: &mut Vec<u8>, value: f64, precision: Precision) {
+pub(super) fn push(out: &mut Vec<u8>, value: f64, precision: Precision, separator: u8) {
+    let is_written = match precision {
+        Precision::Digits(6) => push_six_digits(out, value, separator),
+        Precision::Digits(13) => push_thousandths(out, value, separator),
+        _ => false,
+    };
+    if !is_written {
+        push_any(out, value, precision);
+        out.push(separator);
+    }
+}
+
+fn push_any(out: &mut Vec<u8>, value: f64, precision: Precision) {
     let Some(digits) = digits_of(precision) else { return shortest(out, value) };
     let Some((mantissa, exponent)) = decimal(value.abs(), digits) else {
         return shortest(out, rounded_slowly(value, digits));
@@ -146,7 +158,8 @@ mod tests {
 
     fn text(value: f64, precision: Precision) -> String {
         let mut out = Vec::new();
-        push(&mut out, value, precision);
+        push(&mut out, value, precision, b',');
+        assert_eq!(out.pop(), Some(b','));
         String::from_utf8(out).unwrap()
     }
 
@@ -169,6 +182,17 @@ mod tests {
 
     proptest! {
         #![proptest_config(Config { cases: 20_000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+        #[test]
+        fn the_short_ways_write_what_the_long_one_does(count in -2_000_000_000..2_000_000_000i64, cut in 0..10u32, shift in 0..13i32) {
+            // Decimals of any length, among which ties and carries are common.
+            let value = (count / 10i64.pow(cut)) as f64 / 10f64.powi(shift);
+            for (value, digits) in [(value, 6), (value, 13), (10f64.powi(shift - 6) * (1.0 - value / 1e7), 6)] {
+                let mut long = Vec::new();
+                push_any(&mut long, value, Precision::Digits(digits));
+                prop_assert_eq!(text(value, Precision::Digits(digits)).into_bytes(), long);
+            }
+        }
+
         #[test]
         fn rounding_is_within_half_a_digit(mantissa in -10.0..10.0f64, exponent in -40..40i32, digits in 1..16u8) {
             let value = mantissa * 10f64.powi(exponent);

@@ -67,7 +67,10 @@ impl Pattern {
         let step = median(steps);
         let deviations: Vec<f64> = steps.iter().map(|other| (other - step).abs()).collect();
         let period = burst_period(steps, step, expected);
-        let is_even = step > 0.0 && quantile(&deviations, 0.9) <= 0.3 * step && period.is_none();
+        // Even a handful of rows may have a gap among them.
+        let strays = deviations.iter().filter(|&&deviation| deviation > 0.3 * step).count();
+        let are_few = 10 * strays < steps.len() || strays == 1 && steps.len() > 2;
+        let is_even = step > 0.0 && are_few && period.is_none();
         let is_exact = is_even && steps.iter().all(|&other| other >= 0.3 * step);
         let slack = if is_exact {
             0.7 * step
@@ -293,6 +296,12 @@ mod tests {
         let timing = analyse(&stamps, &[], None).unwrap();
         assert_eq!((timing.fs, gap_rows(&timing)), (250.0, vec![5000]));
         assert!((timing.gaps[0].end - 27.0).abs() < 0.01, "{timing:?}");
+    }
+
+    #[test]
+    fn a_gap_shows_among_a_few_rows() {
+        let timing = analyse(&[0.0, 0.1, 0.2, 0.3, 5.0, 5.1, 5.2], &[], None).unwrap();
+        assert_eq!((timing.fs, gap_rows(&timing)), (10.0, vec![4]));
     }
 
     #[test]

@@ -4,7 +4,7 @@
 use std::borrow::Cow;
 use std::collections::VecDeque;
 
-use super::cells::filled;
+use super::cells::{filled, split};
 use super::dialect::Dialect;
 use super::head::{Head, Sample};
 use super::lines::{Line, Lines};
@@ -47,7 +47,9 @@ impl<'a> Grid<'a> {
     ) -> Result<Self> {
         let mut lines = Lines::new(source)?;
         let mut sampled = first_lines(&mut lines)?;
-        let dialect = Dialect { clocks: is_known.is_some(), ..sniff(source, &sampled, options)? };
+        let by_header = is_known.and_then(|is_known| delimiter_of_header(&sampled, is_known));
+        let options = ReadOptions { delimiter: options.delimiter.or(by_header), ..options.clone() };
+        let dialect = Dialect { clocks: is_known.is_some(), ..sniff(source, &sampled, &options)? };
         let sample = Sample::new(source, &sampled, dialect);
         let head = is_known.and_then(|is_known| sample.head_by_name(is_known));
         let head = head.map_or_else(|| sample.head_by_numbers(), Ok)?;
@@ -129,6 +131,15 @@ fn first_lines(lines: &mut Lines) -> Result<Vec<Line>> {
         sampled.push(line.clone());
     }
     Ok(sampled)
+}
+
+/// What separates a known name in the first row from its neighbours. Blanks may be within names.
+fn delimiter_of_header(lines: &[Line], is_known: &dyn Fn(&str) -> bool) -> Option<char> {
+    let first = &lines.iter().find(|line| line.has_content())?.text;
+    let separates = |&delimiter: &char| {
+        first.contains(delimiter) && split(first, delimiter).any(|name| is_known(&name))
+    };
+    ['\t', ';', ','].into_iter().find(separates)
 }
 
 /// The dialect of a file that starts with these lines.

@@ -44,7 +44,7 @@ impl<'a> Sample<'a> {
         // WFDB's `rdsamp` puts names and units between apostrophes.
         let bare = |cell: Cow<'a, str>| match cell {
             Cow::Borrowed(cell) => Cow::Borrowed(unwrapped(cell, '\'')),
-            quoted => quoted,
+            Cow::Owned(cell) => Cow::Owned(unwrapped(&cell, '\'').to_owned()),
         };
         let rows = content.iter().map(|&k| dialect.cells(&lines[k].text).map(bare).collect());
         Self { source, lines, rows: rows.collect(), content, dialect }
@@ -85,9 +85,11 @@ impl<'a> Sample<'a> {
             k + 1 == first_data && layout.starts_with_number(&rows[k])
                 || layout.has_number(&rows[k]) && rows[..k].iter().any(is_plain_header)
         };
+        let is_event = |k: usize| layout.is_mostly_empty(&rows[k]);
         let header = (0..first_data).rfind(|&k| {
             !is_units(k)
                 && layout.fits(&rows[k])
+                && !(is_event(k) && rows[..k].iter().any(|row| layout.fits(row)))
                 && (layout.counts_columns(&rows[k]) || !is_spoiled_data(k))
         });
         let unit_row = header.map(|k| k + 1).filter(|&k| k < first_data && is_units(k));

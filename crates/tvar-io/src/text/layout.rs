@@ -75,6 +75,12 @@ impl Layout {
             && cells.len() >= self.numeric.len()
     }
 
+    /// Whether a row leaves most columns of numbers empty, as one that holds only an event does.
+    pub fn is_mostly_empty(&self, cells: &[Cow<str>]) -> bool {
+        let numeric = cells.iter().zip(&self.numeric).filter(|(_, numeric)| **numeric);
+        2 * numeric.clone().filter(|(cell, _)| cell.is_empty()).count() > numeric.count()
+    }
+
     pub fn has_number(&self, cells: &[Cow<str>]) -> bool {
         self.values(cells).iter().flatten().any(|value| !value.is_nan())
     }

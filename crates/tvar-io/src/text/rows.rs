@@ -35,7 +35,8 @@ pub(super) fn fill_empty_rows(sheet: &mut Sheet, fields: &[Field], warnings: &mu
     sheet.lines = with_holes(std::mem::take(&mut sheet.lines), &holes, line);
 }
 
-/// Takes out the rows that hold only a time and an event, as Mind Monitor writes between samples.
+/// Takes out the rows that hold only a time and an event or another sensor's reading, as Muse
+/// programs write between samples.
 /// Returns each event with the row that now follows it.
 pub(super) fn take_event_rows(sheet: &mut Sheet, fields: &[Field]) -> Vec<(usize, String)> {
     let rows = event_rows(sheet, fields);
@@ -65,11 +66,18 @@ fn event_rows(sheet: &Sheet, fields: &[Field]) -> Vec<usize> {
         chosen.map(|(_, column)| &column.values[..]).collect()
     };
     let Some(&stamps) = of_kind(|kind| kind == Kind::Time).first() else { return Vec::new() };
-    let measured = of_kind(|kind| kind.role().is_some_and(|role| role != Role::Marker));
-    let mut rows: Vec<usize> = (0..stamps.len())
-        .filter(|&row| measured.iter().all(|values| values[row].is_nan()))
-        .filter(|&row| labels_at(sheet, fields, row).next().is_some())
-        .collect();
+    let signals = of_kind(|kind| kind.role() == Some(Role::Signal));
+    let is_sample = |row: usize| signals.iter().any(|values| !values[row].is_nan());
+    let mut rows: Vec<usize> = (0..stamps.len()).filter(|&row| !is_sample(row)).collect();
+    // A sensor that is read with the samples marks a missing sample, and not a row of its own.
+    let others = of_kind(|kind| kind.role() == Some(Role::Auxiliary));
+    let (along, apart): (Vec<&[f64]>, Vec<&[f64]>) = others
+        .into_iter()
+        .partition(|values| (0..values.len()).any(|row| !values[row].is_nan() && is_sample(row)));
+    let has = |columns: &[&[f64]], row: usize| columns.iter().any(|values| !values[row].is_nan());
+    rows.retain(|&row| {
+        !has(&along, row) && (has(&apart, row) || labels_at(sheet, fields, row).next().is_some())
+    });
     if !rows.is_empty() {
         // A row that has its own place among evenly spaced stamps is a missing sample.
         let step = median(&steps(stamps));

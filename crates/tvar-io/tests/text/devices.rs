@@ -123,3 +123,17 @@ fn bookkeeping_of_any_device_is_set_aside_but_like_names_are_not() {
     });
     assert_eq!(signals(&open(text).unwrap()), ["ACC", "alpha"]);
 }
+
+#[test]
+fn rows_of_events_and_of_other_sensors_are_no_samples() {
+    let header =
+        "TimeStamp,raw_TP9,raw_AF7,acc_x,Elements\n10:00:00.000,,,,/muse/event/connected\n";
+    let text = lines(header, 0..200, |t| {
+        let motion =
+            if t % 5 == 2 { format!("\n10:00:00.{:03},,,0.5", 4 * t + 1) } else { String::new() };
+        format!("10:00:00.{:03},{},{motion}", 4 * t, waves(t, 2, ","))
+    });
+    let recording = open(text).unwrap();
+    assert_eq!(summary(&recording), (vec!["raw_TP9", "raw_AF7"], 250.0, 200));
+    assert_eq!(markers(&recording), [("/muse/event/connected".into(), 0.0)]);
+}

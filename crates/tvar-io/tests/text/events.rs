@@ -71,6 +71,8 @@ fn onsets_may_be_in_any_unit_or_on_the_clock() {
         "Time\tDuration\tEvent\n23:59:50\t2\ta\n00:00:10\t1\tb\n",
         "Time\tDuration\tEvent\n00:00:10\t00:00:02\ta\n00:00:30\t00:00:01\tb\n00:00:59\t\t\n",
         "# MNE-Annotations\n# orig_time : 2023-11-14 23:59:35\n# onset, duration, description\n15,2,a\n35,1,b\n",
+        "type\tlatency\tduration\turevent\na\t10\t2\t1\nb\t30\t1\t2\nc\t30.25\t1\t3\n",
+        "Date Time,Duration,Label\nNov 14 2023 23:59:50,2,a\nNov 15 2023 00:00:10,1,b\n",
         "10 2 a\n30 1 b\n",
     ] {
         let (events, _) = of_text(text, &recording).expect(text);
@@ -139,8 +141,7 @@ fn what_cannot_be_placed_is_refused() {
     let other_day = "onset,label\n2020-01-01 10:00:00,a\n";
     assert!(of_text(other_day, &dated()).unwrap_err().cause.contains("2023-11-14 23:59:40"));
     assert!(of_text(other_day, &open_case("plain.csv")).unwrap_err().cause.contains("has no date"));
-    let error =
-        tvar_io::read_events(&case("events_eeglab_samples.txt"), &mut Vec::new()).unwrap_err();
+    let error = tvar_io::read_events(file_with("sample\n5\n").path(), &mut Vec::new()).unwrap_err();
     assert!(error.cause.contains("samples"));
     assert!(of_text("onset,label\n1,a\nsoon,b\n", &dated()).unwrap_err().cause.contains("line 3"));
 }

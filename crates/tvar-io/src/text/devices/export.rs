@@ -16,9 +16,15 @@ impl Export<'_> {
         self.head.preamble.iter().any(|line| line.contains(words))
     }
 
-    /// Whether a column's name starts with one of these.
+    /// Whether a column's name starts with one of these, in any case.
     pub fn has_column(&self, starts: &[&str]) -> bool {
         let mut names = self.head.names.iter().flatten();
-        names.any(|name| starts.iter().any(|start| name.starts_with(start)))
+        names.any(|name| starts.iter().any(|start| after(name, start).is_some()))
     }
+}
+
+/// What follows `start` in a name that begins with it, in any case.
+pub(super) fn after<'a>(name: &'a str, start: &str) -> Option<&'a str> {
+    let (head, rest) = name.split_at_checked(start.len())?;
+    head.eq_ignore_ascii_case(start).then_some(rest)
 }

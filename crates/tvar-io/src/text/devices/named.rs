@@ -1,6 +1,6 @@
 //! Exports that are known by the names of their columns.
 
-use super::export::Export;
+use super::export::{Export, after};
 use crate::channel::ChannelType;
 use crate::names;
 use crate::text::columns::{Field, Kind, Plan};
@@ -32,7 +32,7 @@ pub(super) fn emotiv_pro(export: &Export, plan: &mut Plan) -> bool {
         return false;
     }
     for field in &mut plan.fields {
-        field.kind = emotiv_kind(field, field.label().strip_prefix("EEG."));
+        field.kind = emotiv_kind(field, after(field.label(), "EEG."));
     }
     plan.assume_unit("uV");
     true
@@ -63,7 +63,7 @@ pub(super) fn mind_monitor(export: &Export, plan: &mut Plan) -> bool {
     if !export.has_column(&["RAW_"]) || !export.has_column(&others) {
         return false;
     }
-    for field in plan.signals().filter(|field| !field.label().starts_with("RAW_")) {
+    for field in plan.signals().filter(|field| after(field.label(), "RAW_").is_none()) {
         field.kind = Kind::AUXILIARY;
     }
     plan.assume_unit("uV");

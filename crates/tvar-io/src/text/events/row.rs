@@ -40,7 +40,6 @@ pub(super) fn kind_of_onsets(grid: &Grid, columns: &Columns) -> Onsets {
     let is_latency = columns::bare(name) == "latency";
     let says_samples =
         columns::is_in_samples(name) || columns::is_in_samples(&head.units[columns.onset]);
-    let is_eeglab = head.names.iter().flatten().any(|name| name == "urevent");
     let file_name = grid.source.name.trim_end_matches(".gz");
     let is_mne = [".eve", "-eve.txt", "_eve.txt"].iter().any(|end| file_name.ends_with(end));
     let durations_too = columns.duration.is_none_or(|k| scale_of(head, k).is_none());
@@ -48,9 +47,7 @@ pub(super) fn kind_of_onsets(grid: &Grid, columns: &Columns) -> Onsets {
     match origin.and_then(|(_, date)| Stamp::parse(date.trim_start_matches([' ', ':']))) {
         Some(start) if start.has_date => Onsets::Since(start.seconds),
         _ if scale_of(head, columns.onset).is_some() => Onsets::Seconds,
-        _ if is_latency && (says_samples || is_eeglab) => {
-            Onsets::Samples { first: 1.0, durations_too }
-        }
+        _ if is_latency && says_samples => Onsets::Samples { first: 1.0, durations_too },
         _ if is_latency => Onsets::Latencies { durations_too },
         _ if says_samples || is_mne && head.names.is_none() => {
             Onsets::Samples { first: 0.0, durations_too }
