@@ -15,7 +15,8 @@
 //!     [0.6, 1.8, 1.4], [-0.2, 2.0, 2.5], [-0.4, 1.5, 2.0],
 //! ];
 //! let times = Adjacency::new(vec![Vec::new()], [3, 1])?;
-//! let test = permutation_test(changes, &Design::OneSample, &times, &Settings::default())?;
+//! let settings = Settings::default();
+//! let test = permutation_test(changes, &Design::OneSample, &times, &settings, &drop)?;
 //! assert_eq!(test.clusters[0].points, [1, 2]);
 //! assert_eq!(test.clusters[0].p_value, 2.0 / 64.0);
 //! # Ok::<(), tvar_core::Error>(())
@@ -98,12 +99,14 @@ pub struct ClusterTest {
 
 /// Tests `observations`, a row each with a column for each point of `adjacency`. A value that is
 /// not finite is missing: its point is tested on the other observations, with their degrees of
-/// freedom. For a paired test, give the differences and [`Design::OneSample`].
+/// freedom. For a paired test, give the differences and [`Design::OneSample`]. `progress` is told
+/// how many more relabellings are done.
 pub fn permutation_test(
     observations: Array2<f64>,
     design: &Design,
     adjacency: &Adjacency,
     settings: &Settings,
+    progress: &(dyn Fn(usize) + Sync),
 ) -> Result<ClusterTest> {
     let Settings { threshold, permutations, seed } = *settings;
     require(threshold > 0.0 && threshold < 1.0, "the threshold", threshold, "between 0 and 1")?;
@@ -118,7 +121,7 @@ pub fn permutation_test(
     let statistic = Statistic::new(observations, design, threshold);
     let mut clusters = observed_clusters(&statistic, &truth, adjacency);
     if !clusters.is_empty() {
-        let rivals = largest_masses(&statistic, &relabellings, adjacency);
+        let rivals = largest_masses(&statistic, &relabellings, adjacency, progress);
         for cluster in &mut clusters {
             let lighter = rivals.partition_point(|&mass| mass < cluster.mass.abs() * (1.0 - TIE));
             cluster.p_value = (rivals.len() - lighter) as f64 / rivals.len() as f64;
@@ -155,6 +158,7 @@ fn largest_masses(
     statistic: &Statistic,
     relabellings: &Relabellings,
     adjacency: &Adjacency,
+    progress: &(dyn Fn(usize) + Sync),
 ) -> Vec<f64> {
     let mut masses = vec![0.0f64; relabellings.count()];
     masses.par_chunks_mut(BATCH).enumerate().for_each(|(batch, masses)| {
@@ -165,6 +169,7 @@ fn largest_masses(
                 *largest = largest.max(mass.abs());
             });
         }
+        progress(signs.nrows());
     });
     masses.sort_by(f64::total_cmp);
     masses

@@ -38,7 +38,7 @@ fn random_rows(seed: u64, rows: usize, points: usize) -> Array2<f64> {
 fn run(observations: Array2<f64>, design: &Design, permutations: usize) -> ClusterTest {
     let settings = Settings { permutations, ..Settings::default() };
     let adjacency = line(observations.ncols());
-    permutation_test(observations, design, &adjacency, &settings).unwrap()
+    permutation_test(observations, design, &adjacency, &settings, &drop).unwrap()
 }
 
 #[test]
@@ -52,7 +52,8 @@ fn clusters_and_p_values_are_those_of_mne() {
         let design = case.first_group.map_or(Design::OneSample, |first| groups(first, rows));
         let adjacency = Adjacency::new(case.neighbours, case.grid).unwrap();
         let settings = Settings { permutations: 20_000, ..Settings::default() };
-        let test = permutation_test(values.unwrap(), &design, &adjacency, &settings).unwrap();
+        let test =
+            permutation_test(values.unwrap(), &design, &adjacency, &settings, &drop).unwrap();
 
         assert_close(&test.t, &case.t, 1e-6);
         assert_eq!(test.exact, case.exact, "{}", case.name);
@@ -191,8 +192,14 @@ fn points_without_variation_or_values_are_not_tested() {
 #[test]
 fn impossible_tests_are_refused() {
     let refuses = |rows: usize, design: Design, points: usize| {
-        permutation_test(random_rows(1, rows, 3), &design, &line(points), &Settings::default())
-            .is_err()
+        permutation_test(
+            random_rows(1, rows, 3),
+            &design,
+            &line(points),
+            &Settings::default(),
+            &drop,
+        )
+        .is_err()
     };
     assert!(refuses(1, Design::OneSample, 3));
     assert!(refuses(5, groups(1, 5), 3));
