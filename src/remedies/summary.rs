@@ -2,12 +2,25 @@
 
 use tvar_analysis::problems::{SummaryError, SummaryWarning};
 
-pub const SHOWN: &[(&str, &str, &str)] = &[];
+pub const SHOWN: &[(&str, &str, &str)] = &[("total_fmax", "relative to the power up to ", " Hz")];
 
-pub fn error(_error: &SummaryError) -> String {
-    String::new()
+pub fn error(error: &SummaryError) -> String {
+    let remedy = match error {
+        SummaryError::ShortBin { .. } => "; raise --bin, or use `tvar spectrum`",
+        SummaryError::TooManyBins { .. } => "; raise --bin or --df, or give --bands",
+        SummaryError::NoStateWithin { .. } => {
+            "; check --start and --end, and that the events belong to this recording"
+        }
+        _ => "",
+    };
+    remedy.into()
 }
 
-pub fn warning(_warning: &SummaryWarning) -> String {
-    String::new()
+pub fn warning(warning: &SummaryWarning) -> String {
+    let remedy = match warning {
+        SummaryWarning::EndedByOthers { .. } => "; --until names the labels that end a state",
+        SummaryWarning::OutsideTotal { .. } => "; widen that range with --fmin and --fmax",
+        _ => "",
+    };
+    remedy.into()
 }
