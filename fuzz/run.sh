@@ -17,7 +17,7 @@ trap 'rm -r "$TMPDIR"' EXIT
 
 "$tvar" simulate --scenario granger-switch --duration 0.2 -o edf/plain.edf
 "$tvar" simulate --scenario drowsy-rat --duration 0.5 -o text/plain.csv --truth text/truth.json --step 0.2
-printf 'time,x\n0,1\n0.1,2\n0.2,3\n0.3,2\n5,4\n5.1,5\n5.2,0\n5.3,1\n' > text/gap.csv
+awk 'BEGIN { print "time,x"; for (k = 0; k < 80; k++) print k / 10 + (k >= 30) * 2 "," k * k % 7 }' > text/gap.csv
 printf 'onset\tduration\ttrial_type\n0.1\t2\tone\n5.1\tn/a\ttwo\n' > text/events.tsv
 printf '%%Sample Rate = 250 Hz\nt;"a";Marker\ns;uV;\n12:00:01,1;1,5;\n12:00:01,2;;go\n12:00:01,3;2;0\n' > text/messy.csv
 "$tvar" export text/gap.csv --events text/events.tsv -o annotations/gap.edf
@@ -50,7 +50,7 @@ brainvision 'DataOrientation=VECTORIZED\n[ASCII Infos]\nSkipLines=1\nSkipColumns
 # Usage: fuzz TARGET CORPUS LONGEST_INPUT
 fuzz() {
     echo "$2"
-    "$root/fuzz/target/$triple/release/$1" "$2" -max_total_time="$seconds" -max_len="$3" -timeout=10 -verbosity=0 -print_final_stats=1
+    "$root/fuzz/target/$triple/release/$1" "$2" -max_total_time="$seconds" -max_len="$3" -timeout=10 -verbosity=0 -print_funcs=0 -print_final_stats=1
 }
 fuzz read edf 2048
 fuzz read annotations 2048
