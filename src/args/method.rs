@@ -11,6 +11,8 @@ use super::checks::typed;
 #[derive(Debug, Clone, Copy, PartialEq, ValueEnum, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Method {
+    /// The Kalman smoother's spectrum, corrected wherever the signal shows what it misses
+    Adaptive,
     /// Kalman smoother over the whole signal
     Kalman,
     /// Kalman filter, which uses only the past
@@ -47,6 +49,8 @@ pub enum Method {
     Stft,
     /// Thomson's multitaper method
     Multitaper,
+    /// Morlet wavelets of --cycles
+    Morlet,
 }
 
 impl Method {

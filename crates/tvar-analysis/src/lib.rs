@@ -15,7 +15,7 @@
 //! settings.bands = vec!["alpha".parse()?];
 //!
 //! spectrum::run(&source, &settings, |channel| {
-//!     let alpha = &channel.band_courses(&channel.pieces[0])?[0];
+//!     let alpha = &channel.pieces[0].bands[0];
 //!     assert_eq!(format!("{:.2}", alpha.power[80]), "197.06");
 //!     Ok::<(), Error>(())
 //! })?;

@@ -10,6 +10,10 @@ use crate::stats::{argmin, mean};
 use crate::term::{Source, Term};
 
 const EXCERPTS: usize = 8;
+/// Hertz: the spike-and-wave discharges of absence seizures slow to about this.
+const SLOWEST_RHYTHM: f64 = 2.5;
+/// Tracking more lags than this costs more than it gains.
+const MOST_LAGS: usize = 32;
 
 /// The whole of a short signal, or evenly spread stretches of a long one, so that tuning costs the
 /// same however long the recording is. Stretches with the fewest missing samples are preferred.
@@ -33,9 +37,12 @@ pub(crate) fn excerpts(signal: &[f64], fs: f64) -> Vec<Range<usize>> {
         .collect()
 }
 
-/// The highest order that is tried at a sampling rate.
-pub(crate) fn highest_order(fs: f64) -> usize {
-    ((fs / 8.0) as usize).clamp(16, 24)
+/// The highest order that is tried at a sampling rate. A rhythm's harmonics become peaks only when
+/// the lags span its period, so they may do that where it takes few enough.
+fn highest_order(fs: f64) -> usize {
+    let usual = ((fs / 8.0) as usize).clamp(16, 24);
+    let period = (fs / SLOWEST_RHYTHM) as usize;
+    if period <= MOST_LAGS { usual.max(period) } else { usual }
 }
 
 /// The autoregressive order that the estimators choose for a series.
@@ -120,5 +127,13 @@ mod tests {
             let x = ar_process(&from_pole_pairs(pairs, 64.0), 3, 40_000);
             assert_eq!(resolve(Series::new(&x, 64.0), &Structure::default()), Ok(2 * pairs.len()));
         }
+    }
+
+    #[test]
+    fn the_order_reaches_the_period_of_a_slow_rhythm() {
+        let mut a = [0.0; 21];
+        a[20] = 0.9;
+        let x = ar_process(&a, 3, 8000);
+        assert_eq!(resolve(Series::new(&x, 64.0), &Structure::default()), Ok(21));
     }
 }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::ValueEnum;
 use serde::Serialize;
+use tvar_analysis::spectrum::Threshold;
 
 use crate::args::values::{self, NamedBand, Span};
 use crate::args::{
@@ -12,19 +13,19 @@ use crate::args::{
 
 /// Time-varying spectrum, band power or spectral components
 ///
-/// High-passes at 0.5 Hz, decimates to the rate that --fmax needs, tracks a model with the Kalman
-/// smoother, and writes channel,time,freq,psd, one-sided in unit²/Hz. The order and the memory are
-/// chosen from the data.
+/// High-passes at 0.5 Hz, decimates to the rate that --fmax needs, and writes channel,time,freq,psd,
+/// one-sided in unit²/Hz. The default tracks a model with the Kalman smoother and corrects it where
+/// the signal shows more: bursts, spindles, harmonics. Missing stretches give empty cells.
 #[derive(Debug, clap::Args, Serialize)]
 #[command(after_help = "\
 Examples:
   tvar spectrum demo.edf -c EEG --plot demo.png -o demo.csv
   tvar spectrum demo.edf --bands alpha,beta,low=1-7 --step 0.25 -o bands.csv
-  tvar spectrum demo.edf --bands alpha --threshold 8
+  tvar spectrum demo.edf --bands alpha --threshold 2x
   tvar spectrum demo.edf --event eyes_open --average --baseline -2,-0.5 --plot erds.png -o erds.csv
   tvar smooth demo.edf | tvar spectrum --params - --components -o poles.csv")]
 pub struct Args {
-    /// The estimator [default: kalman; ols with --basis]
+    /// The estimator [default: adaptive; kalman with a flag of a model; ols with --basis]
     #[arg(long)]
     pub method: Option<Method>,
     /// Take the model from a parameter table instead of a recording; `-` is standard input
@@ -80,9 +81,11 @@ pub struct ViewArgs {
     /// ranges like mu=9-12, or around the individual alpha peak, iaf or low=iaf-2..iaf
     #[arg(long, value_name = "BANDS", value_delimiter = ',', value_parser = values::band)]
     pub bands: Vec<NamedBand>,
-    /// Write the intervals in which each band's power exceeds this level, in unit²
-    #[arg(long, value_name = "POWER", requires = "bands", value_parser = values::positive)]
-    pub threshold: Option<f64>,
+    /// Write the intervals in which each band's power exceeds this level: in unit², or as in 4x, a
+    /// multiple of its median
+    #[arg(long, value_name = "POWER", requires = "bands", value_parser = threshold)]
+    #[serde(serialize_with = "as_typed")]
+    pub threshold: Option<Threshold>,
     /// Write each pole's frequency, bandwidth and power
     #[arg(long, conflicts_with = "bands")]
     pub components: bool,
@@ -95,6 +98,25 @@ pub struct ViewArgs {
     /// Time–half-bandwidth product of the multitaper method [default: 3]
     #[arg(long, value_name = "NW", value_parser = values::positive)]
     pub time_bandwidth: Option<f64>,
+    /// Cycles of each Morlet wavelet [default: 7]
+    #[arg(long, value_name = "N", value_parser = values::positive)]
+    pub cycles: Option<f64>,
+}
+
+fn threshold(text: &str) -> Result<Threshold, String> {
+    let parsed = match text.strip_suffix(['x', 'X', '×']) {
+        Some(factor) => values::positive(factor).map(Threshold::TimesMedian),
+        None => values::positive(text).map(Threshold::Power),
+    };
+    parsed.map_err(|_| "expected a positive power, or a multiple of the median such as 4x".into())
+}
+
+fn as_typed<S: serde::Serializer>(threshold: &Option<Threshold>, to: S) -> Result<S::Ok, S::Error> {
+    match threshold {
+        Some(Threshold::Power(level)) => to.serialize_f64(*level),
+        Some(Threshold::TimesMedian(factor)) => to.collect_str(&format_args!("{factor}x")),
+        _ => to.serialize_none(),
+    }
 }
 
 /// How a change from the baseline is expressed.

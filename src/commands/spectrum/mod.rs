@@ -86,14 +86,14 @@ fn write(
         match args.view.threshold {
             _ if args.view.components => tables::components(job, channel, piece)?,
             _ if channel.bands.is_empty() => tables::densities(job, channel, piece)?,
-            Some(level) => tables::intervals(job, channel, piece, level)?,
+            Some(_) => tables::intervals(job, channel, piece)?,
             None => tables::bands(job, channel, piece)?,
         }
     }
     match figure {
         Some(figure) if args.view.components => figure.add_components(channel)?,
         Some(figure) if channel.bands.is_empty() => figure.add_densities(channel)?,
-        Some(figure) => figure.add_bands(channel, args.view.threshold)?,
+        Some(figure) => figure.add_bands(channel)?,
         None => {}
     }
     Ok(())

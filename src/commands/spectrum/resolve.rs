@@ -19,6 +19,7 @@ impl Args {
             format!("--fmin must lie below --fmax, which is {FMAX} unless given"),
         )?;
         settings.bands.clone_from(&self.view.bands);
+        settings.threshold = self.view.threshold;
         settings.step = self.step.step;
         settings.for_average = self.erds.average;
         settings.scale = match self.view.scale {
@@ -35,7 +36,21 @@ impl Args {
 
     /// The method, given or default.
     pub fn method(&self) -> Method {
-        self.method.unwrap_or(if self.fit.basis.is_empty() { Method::Kalman } else { Method::Ols })
+        self.method.unwrap_or(if !self.fit.basis.is_empty() {
+            Method::Ols
+        } else if self.flags_of_a_model().is_empty() {
+            Method::Adaptive
+        } else {
+            Method::Kalman
+        })
+    }
+
+    /// The given flags that set up or read a single model.
+    fn flags_of_a_model(&self) -> Vec<&'static str> {
+        let view = &self.view;
+        let readings =
+            given(&[("--components", view.components), ("--scale", view.scale.is_some())]);
+        [self.adaptation.given(), self.model.given(), self.fit.given(), readings].concat()
     }
 
     fn estimator(&self) -> Result<spectrum::Method> {
@@ -49,23 +64,24 @@ impl Args {
             view.time_bandwidth.is_none() || method == Method::Multitaper,
             "--time-bandwidth needs --method multitaper",
         )?;
+        usage(view.cycles.is_none() || method == Method::Morlet, "--cycles needs --method morlet")?;
         usage(
             !view.transfer || self.model.input.is_some(),
             "--transfer needs a model with --input",
         )?;
         let window = adaptation.segment;
-        let windowed = match method {
-            Method::Stft => spectrum::Method::Stft { window },
+        let time_bandwidth = view.time_bandwidth;
+        let (estimator, used): (_, &[&str]) = match method {
+            Method::Adaptive => (spectrum::Method::Adaptive, &[]),
+            Method::Morlet => (spectrum::Method::Morlet { cycles: view.cycles }, &[]),
+            Method::Stft => (spectrum::Method::Stft { window }, &["--segment"]),
             Method::Multitaper => {
-                spectrum::Method::Multitaper { window, time_bandwidth: view.time_bandwidth }
+                (spectrum::Method::Multitaper { window, time_bandwidth }, &["--segment"])
             }
             _ => return Ok(spectrum::Method::Model(Box::new(self.model(method)?))),
         };
-        let of_models =
-            given(&[("--components", view.components), ("--scale", view.scale.is_some())]);
-        let flags = [adaptation.given(), self.model.given(), self.fit.given(), of_models].concat();
-        only(&flags, &["--segment"], method.flag())?;
-        Ok(windowed)
+        only(&self.flags_of_a_model(), used, method.flag())?;
+        Ok(estimator)
     }
 
     fn model(&self, method: Method) -> Result<models::Settings> {
@@ -88,6 +104,7 @@ impl Args {
         let others = given(&[
             ("--event", !self.recording.events.event.is_empty()),
             ("--time-bandwidth", self.view.time_bandwidth.is_some()),
+            ("--cycles", self.view.cycles.is_some()),
         ]);
         let flags = [
             self.recording.signal_flags(),

@@ -30,7 +30,7 @@ pub fn densities(job: &mut Job, channel: &ChannelSpectra, piece: &Piece) -> Resu
     let time = piece.spectrogram.time();
     let frequencies = positions(job, channel);
     job.write(&columns, time.len(), frequencies.len(), |range, rows| {
-        let mut meter = piece.spectrogram.density_meter(&channel.frequencies)?;
+        let mut meter = piece.spectrogram.grid_meter(&channel.frequencies)?;
         let mut start = key.fresh();
         for row in range {
             start.clear().cells(&key).time(time[row]);
@@ -48,23 +48,22 @@ pub fn bands(job: &mut Job, channel: &ChannelSpectra, piece: &Piece) -> Result<(
     let time = piece.spectrogram.time();
     let names = positions(job, channel);
     job.write(&columns, time.len(), 2 * names.len(), |range, rows| {
-        let mut meter = piece.spectrogram.band_meter(&channel.bands)?;
         let mut start = key.fresh();
         for row in range {
             start.clear().cells(&key).time(time[row]);
-            for (name, band) in names.iter().zip(meter.measure(row)) {
-                rows.cells(&start).cells(name).number(band.power);
-                rows.number(band.center_frequency).number(band.peak_frequency).end();
+            for (name, band) in names.iter().zip(&piece.bands) {
+                rows.cells(&start).cells(name).number(band.power[row]);
+                rows.number(band.center_frequency[row]).number(band.peak_frequency[row]).end();
             }
         }
         Ok(())
     })
 }
 
-pub fn intervals(job: &mut Job, channel: &ChannelSpectra, piece: &Piece, level: f64) -> Result<()> {
+pub fn intervals(job: &mut Job, channel: &ChannelSpectra, piece: &Piece) -> Result<()> {
     let columns = key_columns(&piece.key, &["band", "start", "end", "duration", "peak_power"]);
     let to_microsecond = |seconds: f64| (seconds * 1e6).round() / 1e6;
-    for (name, intervals) in channel.band_names.iter().zip(channel.intervals_above(piece, level)?) {
+    for (name, intervals) in channel.band_names.iter().zip(channel.intervals(piece)) {
         job.write_each(
             &columns,
             job.cells(&piece.key).text(name),

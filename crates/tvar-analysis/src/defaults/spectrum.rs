@@ -50,3 +50,13 @@ pub(crate) const MULTITAPER_WINDOW: f64 = 2.0;
 
 /// The multitaper time–half-bandwidth product, which gives the customary five tapers.
 pub(crate) const TIME_BANDWIDTH: f64 = 3.0;
+
+/// The cycles of a Morlet wavelet: MNE's default.
+pub(crate) const CYCLES: f64 = 7.0;
+
+/// A signal keeps this many standard deviations of the highest wavelet's spectrum.
+pub(crate) const WAVELET_REACH: f64 = 3.0;
+
+/// A spectrum that ends below this many hertz is estimated at a lower rate, with longer windows.
+/// It is where the grid becomes finer than the usual step.
+pub(crate) const SLOW_SPECTRUM: f64 = LEAST_FREQUENCIES * FREQUENCY_STEP;

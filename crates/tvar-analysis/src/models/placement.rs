@@ -1,6 +1,7 @@
 //! Putting a model on the time axis of its cut.
 
 use tvar_core::Evolution;
+use tvar_core::spectrum::Gaps;
 
 use super::results::Modelled;
 use crate::epochs::Cut;
@@ -40,7 +41,7 @@ pub(super) fn split(
         .collect()
 }
 
-/// Gives a cut's model the times that tables use, and no power where the recording was flat.
+/// Gives a cut's model the times that tables use, and an unknown level where the signal is missing.
 pub(super) fn place(
     trace: &mut Trace,
     cut: Cut,
@@ -49,15 +50,11 @@ pub(super) fn place(
 ) -> Modelled {
     trace.notes.chose("order", evolution.order(tvar_core::Source::Output));
     evolution.time = cut.times(trace.fs);
-    for span in &trace.flat {
-        let row_at = |time: f64| cut.rows.partition_point(|&row| trace.time(row) < time);
-        for row in row_at(span.start)..row_at(span.end) {
-            // The local averages skipped these samples; they fade as if the window had met zeros.
-            let time = trace.time(cut.rows[row]);
-            let fade = (-2.0 * (time - span.start).min(span.end - time).powi(2)).exp();
-            for level in [&mut evolution.variance[row], &mut evolution.power[row]] {
-                *level = level.max(0.0) * fade;
-            }
+    let gaps = Gaps::of(trace.part(cut.samples.clone()));
+    for (row, sample) in cut.own_rows().into_iter().enumerate() {
+        if gaps.contains(sample) {
+            evolution.variance[row] = f64::NAN;
+            evolution.power[row] = f64::NAN;
         }
     }
     Modelled { cut, evolution, residuals }

@@ -1,13 +1,14 @@
-//! The spectra of one channel. They are evaluated when they are read, so they take little memory.
+//! The spectra of one channel. Densities are evaluated when they are read, so they take little memory.
 
 use std::ops::RangeInclusive;
 
 use tvar_core::spectrum::{self, Band, BandCourse, Component, Scale, Spectrogram};
 
-use super::settings::Settings;
+use super::settings::{Settings, Threshold};
+use crate::bands::NamedBand;
 use crate::defaults::spectrum::USUAL_ALPHA_PEAK;
 use crate::epochs::Marks;
-use crate::journal::{Journal, Notes};
+use crate::journal::Notes;
 use crate::key::Key;
 use crate::problems::{Result, SpectrumWarning};
 use crate::signal::Signal;
@@ -22,6 +23,14 @@ pub struct Piece {
     pub spectrogram: Spectrogram,
     /// For a figure: the signal, if there is one.
     pub signal: Option<Signal>,
+    /// Each band's power, centre and peak over the spectrogram's time.
+    pub bands: Vec<BandCourse>,
+}
+
+impl Piece {
+    pub(super) fn new(key: Key, spectrogram: Spectrogram, signal: Option<Signal>) -> Self {
+        Self { key, spectrogram, signal, bands: Vec::new() }
+    }
 }
 
 /// All spectra of one channel.
@@ -40,6 +49,8 @@ pub struct ChannelSpectra {
     pub bands: Vec<Band>,
     /// Their names.
     pub band_names: Vec<String>,
+    /// Each band's threshold in unit²; empty if none was asked for.
+    pub thresholds: Vec<f64>,
     /// The events on the pieces' time axis.
     pub marks: Marks,
     /// The frequencies that were asked for, without the grid's defaults.
@@ -47,40 +58,44 @@ pub struct ChannelSpectra {
 }
 
 impl ChannelSpectra {
-    /// Gathers a channel's pieces, unless all are empty.
+    /// Gathers a channel's pieces and measures their bands, unless all are empty.
     pub(super) fn gather(
         mut pieces: Vec<Piece>,
         unit: &str,
         marks: Marks,
         settings: &Settings,
-        journal: &Journal,
+        notes: &mut Notes,
     ) -> Result<Option<Self>> {
         pieces.retain(|piece| !piece.spectrogram.time().is_empty());
         let Some(first) = pieces.first() else { return Ok(None) };
+        let frequencies = settings.grid.frequencies(first.spectrogram.fs())?;
         let needs_peak = settings.bands.iter().any(|band| band.from_alpha_peak);
-        let peak = if needs_peak { alpha_peak(&pieces, journal)? } else { 0.0 };
+        let peak = if needs_peak { alpha_peak(&pieces, notes)? } else { 0.0 };
+        let bands: Vec<Band> = settings.bands.iter().map(|band| band.resolve(peak)).collect();
+        for piece in pieces.iter_mut().filter(|_| !bands.is_empty()) {
+            piece.bands = piece.spectrogram.band_courses(&bands)?;
+        }
         Ok(Some(Self {
-            frequencies: settings.grid.frequencies(first.spectrogram.fs())?,
+            thresholds: thresholds(&pieces, settings, notes),
+            frequencies,
             pieces,
             unit: unit.into(),
             is_gain: settings.scale == Some(Scale::Transfer),
-            bands: settings.bands.iter().map(|band| band.resolve(peak)).collect(),
+            bands,
             band_names: settings.bands.iter().map(|band| band.name.clone()).collect(),
             marks,
             asked: settings.grid.low.unwrap_or(0.0)..=settings.grid.high.unwrap_or(f64::MAX),
         }))
     }
 
-    /// Each band's power, centre and peak over a piece's time.
-    pub fn band_courses(&self, piece: &Piece) -> Result<Vec<BandCourse>> {
-        Ok(piece.spectrogram.band_courses(&self.bands)?)
-    }
-
-    /// For each band, the intervals in which its power exceeds `level`: start, end and highest power.
-    pub fn intervals_above(&self, piece: &Piece, level: f64) -> Result<Vec<Vec<[f64; 3]>>> {
+    /// For each band, the intervals in which its power exceeds its threshold: start, end and
+    /// highest power.
+    pub fn intervals(&self, piece: &Piece) -> Vec<Vec<[f64; 3]>> {
         let time = piece.spectrogram.time();
-        let above = |course: &BandCourse| spectrum::intervals_above(time, &course.power, level);
-        Ok(self.band_courses(piece)?.iter().map(above).collect())
+        let levels = piece.bands.iter().zip(&self.thresholds);
+        levels
+            .map(|(course, &level)| spectrum::intervals_above(time, &course.power, level))
+            .collect()
     }
 
     /// A model's components at one row, within the limits that the grid was given.
@@ -92,14 +107,28 @@ impl ChannelSpectra {
     }
 }
 
-fn alpha_peak(pieces: &[Piece], journal: &Journal) -> Result<f64> {
+fn alpha_peak(pieces: &[Piece], notes: &mut Notes) -> Result<f64> {
     let found = spectrum::alpha_peak(pieces.iter().map(|piece| &piece.spectrogram))?;
     let peak = found.unwrap_or(USUAL_ALPHA_PEAK);
-    let mut notes = Notes::default();
     if found.is_none() {
         notes.warn(SpectrumWarning::NoAlphaPeak { assumed: peak });
     }
     notes.chose("alpha_peak", peak);
-    journal.note(&pieces[0].key.channel, notes);
     Ok(peak)
+}
+
+fn thresholds(pieces: &[Piece], settings: &Settings, notes: &mut Notes) -> Vec<f64> {
+    match settings.threshold {
+        None => Vec::new(),
+        Some(Threshold::Power(level)) => vec![level; settings.bands.len()],
+        Some(Threshold::TimesMedian(factor)) => {
+            let level = |(k, band): (usize, &NamedBand)| {
+                let courses = pieces.iter().map(|piece| &piece.bands[k].power[..]);
+                let level = factor * spectrum::median_power(courses);
+                notes.chose(&format!("{}_threshold", band.name), level);
+                level
+            };
+            settings.bands.iter().enumerate().map(level).collect()
+        }
+    }
 }

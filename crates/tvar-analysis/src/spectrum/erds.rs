@@ -131,7 +131,7 @@ pub fn combine(channel: &ChannelSpectra, settings: &Settings) -> Result<Vec<Even
 fn measure(channel: &ChannelSpectra, piece: &Piece) -> Result<Vec<Response>> {
     let course = |values: Vec<f64>| Course { values, ..Course::default() };
     if !channel.bands.is_empty() {
-        let responses = channel.band_courses(piece)?.into_iter().map(|band| Response {
+        let responses = piece.bands.iter().cloned().map(|band| Response {
             power: course(band.power),
             center_frequency: Some(course(band.center_frequency)),
             peak_frequency: Some(course(band.peak_frequency)),
@@ -139,7 +139,7 @@ fn measure(channel: &ChannelSpectra, piece: &Piece) -> Result<Vec<Response>> {
         });
         return Ok(responses.collect());
     }
-    let mut meter = piece.spectrogram.density_meter(&channel.frequencies)?;
+    let mut meter = piece.spectrogram.grid_meter(&channel.frequencies)?;
     let mut responses = vec![Response::default(); channel.frequencies.len()];
     for row in 0..piece.spectrogram.time().len() {
         for (response, &density) in responses.iter_mut().zip(meter.measure(row)) {

@@ -2,6 +2,7 @@
 
 mod channel;
 pub mod erds;
+mod estimate;
 mod recording;
 mod settings;
 mod table;
@@ -9,5 +10,5 @@ mod table;
 pub use channel::{ChannelSpectra, Piece};
 pub use recording::run;
 pub(crate) use settings::default_scale;
-pub use settings::{Method, Settings};
+pub use settings::{Method, Settings, Threshold};
 pub use table::of_table;

@@ -11,9 +11,12 @@ use crate::models;
 use crate::problems::{Result, SpectrumError, SpectrumWarning};
 
 /// A way to get the spectra of a recording.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub enum Method {
+    /// A tracked model's spectra, corrected wherever the signal shows what the model misses.
+    #[default]
+    Adaptive,
     /// The spectra of one time-varying model.
     Model(Box<models::Settings>),
     /// The short-time Fourier transform with a Hann window.
@@ -28,12 +31,21 @@ pub enum Method {
         /// The time–half-bandwidth product.
         time_bandwidth: Option<f64>,
     },
+    /// The Morlet wavelet transform.
+    Morlet {
+        /// The cycles of each wavelet.
+        cycles: Option<f64>,
+    },
 }
 
-impl Default for Method {
-    fn default() -> Self {
-        Self::Model(Box::default())
-    }
+/// The power above which a band counts as active.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum Threshold {
+    /// In unit².
+    Power(f64),
+    /// A multiple of the band's median power in the channel.
+    TimesMedian(f64),
 }
 
 /// The settings of a spectrum. What is left open has a default.
@@ -46,6 +58,8 @@ pub struct Settings {
     pub grid: Grid,
     /// The bands whose power is wanted.
     pub bands: Vec<NamedBand>,
+    /// The power above which their intervals are wanted.
+    pub threshold: Option<Threshold>,
     /// Seconds between spectra.
     pub step: Option<f64>,
     /// What sets the level of a model's spectrum.

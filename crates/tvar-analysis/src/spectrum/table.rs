@@ -33,11 +33,13 @@ pub fn of_table<E: From<Error>>(
     let mut is_empty = true;
     for channel in models.chunk_by(|(a, _), (b, _)| a.shares_recording(b) && a.channel == b.channel)
     {
-        let pieces = pieces_of(channel, input, settings, journal).map_err(located)?;
+        let mut notes = Notes::default();
+        let pieces = pieces_of(channel, input, settings, &mut notes).map_err(located)?;
         let marks = channel[0].0.epoch.is_none().then(|| events[..].into());
-        if let Some(spectra) =
-            ChannelSpectra::gather(pieces, "", marks, settings, journal).map_err(located)?
-        {
+        let spectra =
+            ChannelSpectra::gather(pieces, "", marks, settings, &mut notes).map_err(located)?;
+        journal.note(&channel[0].0.channel, notes);
+        if let Some(spectra) = spectra {
             is_empty = false;
             emit(spectra)?;
         }
@@ -65,25 +67,23 @@ fn pieces_of(
     channel: &[(Key, Evolution)],
     input: &Input,
     settings: &Settings,
-    journal: &Journal,
+    notes: &mut Notes,
 ) -> Result<Vec<Piece>> {
-    let mut notes = Notes::default();
     let mut pieces = Vec::new();
     for (key, evolution) in channel {
         if settings.scale == Some(Scale::Transfer) && evolution.order(Source::Input(0)) == 0 {
             return Err(SpectrumError::NoInputTerms.into());
         }
-        settings.check_rate(evolution.fs, &mut notes)?;
+        settings.check_rate(evolution.fs, notes)?;
         let within = input.start.unwrap_or(f64::MIN)..input.end.unwrap_or(f64::MAX);
         for mut rows in thin(evolution, settings.step, key.epoch.is_some()) {
             rows.retain(|&row| within.contains(&evolution.time[row]));
             if !rows.is_empty() {
-                let spectrogram = settings.spectra_of(evolution.select(&rows), &mut notes);
-                pieces.push(Piece { key: key.clone(), spectrogram, signal: None });
+                let spectrogram = settings.spectra_of(evolution.select(&rows), notes);
+                pieces.push(Piece::new(key.clone(), spectrogram, None));
             }
         }
     }
-    journal.note(&channel[0].0.channel, notes);
     Ok(pieces)
 }
 

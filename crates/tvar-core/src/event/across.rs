@@ -147,6 +147,11 @@ impl Baseline {
         Ok(Self(rows))
     }
 
+    /// The indices of its time points.
+    pub fn rows(&self) -> std::ops::Range<usize> {
+        self.0.clone()
+    }
+
     /// The mean over the baseline of all trials together. Dividing each trial by its own baseline
     /// instead would bias the change upward, since the mean of a ratio exceeds the ratio of the means.
     pub fn level<'a>(&self, trials: impl Iterator<Item = &'a [f64]>) -> f64 {

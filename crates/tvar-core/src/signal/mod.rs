@@ -15,7 +15,7 @@ mod tone;
 
 pub use artefacts::{Screening, oversampling, screen};
 pub use filter::{highpass, lowpass, notch};
-pub(crate) use gaps::runs;
+pub(crate) use gaps::{bridge, runs};
 pub use interference::{Interference, MainsLine, find_interference};
 pub(crate) use local::{local_mean, local_power, variance_window};
 pub use resample::{flat_up_to, rate_for, resample, resample_without_aliases};

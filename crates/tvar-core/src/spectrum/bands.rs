@@ -1,116 +1,32 @@
-//! Power, centre frequency and peak frequency in a band.
+//! Power, centre frequency and peak frequency in bands, one time point at a time.
 
-use super::density::interpolate;
+use ndarray::Array2;
+
+use super::adaptive::{Cells, Reader, Span};
+use super::band::{Band, BandCourse, BandPower};
 use super::level::Leveller;
 use super::mesh::Nodes;
-use super::{Kind, Spectrogram};
+use super::morlet::{Morlet, Wavelet};
+use super::simpson::Panels;
+use super::spectrogram::{Kind, Spectrogram};
+use super::windowed::interpolate;
 use crate::error::{Result, require};
-use crate::stats::vertex;
-
-/// A range of frequencies in hertz.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Band {
-    /// The lower edge.
-    pub low: f64,
-    /// The upper edge.
-    pub high: f64,
-}
-
-/// What a spectrum holds within a band.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct BandPower {
-    /// The integral of the density, in unit².
-    pub power: f64,
-    /// The frequency that bisects that power.
-    pub center_frequency: f64,
-    /// The frequency of the highest density.
-    pub peak_frequency: f64,
-}
-
-/// One band's measures at every time point.
-#[derive(Debug, Clone, Default, PartialEq)]
-#[non_exhaustive]
-pub struct BandCourse {
-    /// See [`BandPower::power`].
-    pub power: Vec<f64>,
-    /// See [`BandPower::center_frequency`].
-    pub center_frequency: Vec<f64>,
-    /// See [`BandPower::peak_frequency`].
-    pub peak_frequency: Vec<f64>,
-}
-
-/// The measures of `factor` times a function, from its values at the nodes of Simpson panels.
-fn summarise(
-    frequencies: &[f64],
-    values: &[f64],
-    factor: f64,
-    enclosed: &mut Vec<f64>,
-) -> BandPower {
-    let mut area = 0.0;
-    let mut top = values[0];
-    enclosed.clear();
-    let mut left = (frequencies[0], values[0]);
-    let rest = frequencies[1..].as_chunks::<2>().0.iter().zip(values[1..].as_chunks::<2>().0);
-    enclosed.extend(rest.map(|(&[_, end], &[middle, right])| {
-        area += (end - left.0) * (1.0 / 6.0) * (left.1 + 4.0 * middle + right);
-        left = (end, right);
-        area
-    }));
-    let power = area * factor;
-    if power.is_nan() || power <= 0.0 {
-        return BandPower { power, center_frequency: f64::NAN, peak_frequency: f64::NAN };
-    }
-    let panel = |index: usize| {
-        (
-            frequencies[2 * index],
-            frequencies[2 * index + 2] - frequencies[2 * index],
-            [0, 1, 2].map(|k| values[2 * index + k]),
-        )
-    };
-
-    // Within the middle panel, the parabola through its values is integrated up to half the area.
-    let middle =
-        enclosed.partition_point(|&enclosed| enclosed < area / 2.0).min(enclosed.len() - 1);
-    let (start, width, [a, b, c]) = panel(middle);
-    let wanted =
-        (area / 2.0 - middle.checked_sub(1).map_or(0.0, |before| enclosed[before])) / width;
-    let linear = 4.0 * b - 3.0 * a - c;
-    let square = 2.0 * (a - 2.0 * b + c);
-    let first = 6.0 * wanted / (a + 4.0 * b + c);
-    let share = first
-        - (first * (a + first * (linear / 2.0 + first * square / 3.0)) - wanted)
-            / (a + first * (linear + first * square));
-    let center_frequency = start + width * share.clamp(0.0, 1.0);
-
-    // Eight running maxima do not wait for each other.
-    let (chunks, tail) = values.as_chunks::<8>();
-    let higher = |a: f64, b: f64| if b > a { b } else { a };
-    top = chunks
-        .iter()
-        .fold([top; 8], |tops, chunk| std::array::from_fn(|k| higher(tops[k], chunk[k])))
-        .iter()
-        .chain(tail)
-        .copied()
-        .fold(top, higher);
-    let top = values.iter().position(|&value| value == top).unwrap_or(0);
-    // A highest node between two panels belongs to the one that holds its higher neighbour.
-    let leans_back = top + 1 == values.len() || top > 0 && values[top - 1] > values[top + 1];
-    let (start, width, heights) = panel((top - usize::from(leans_back)) / 2);
-    // The reciprocal of a resonance is a parabola near its peak.
-    let [a, b, c] = heights.map(f64::recip);
-    let offset = if a + c > 2.0 * b { vertex(a, b, c) } else { (a - c).signum() };
-    BandPower { power, center_frequency, peak_frequency: start + width / 2.0 * (1.0 + offset) }
-}
+use crate::simd::vectorised;
 
 /// Reads band measures off a [`Spectrogram`], one time point at a time.
 pub struct BandMeter<'a> {
-    spectrogram: &'a Spectrogram,
-    bands: Vec<Band>,
-    /// For a model, what resolves its spectrum and sets the level.
-    leveller: Option<Leveller<'a>>,
-    scratch: Vec<f64>,
+    source: Source<'a>,
+    values: Vec<f64>,
+    enclosed: Vec<f64>,
     results: Vec<BandPower>,
+}
+
+/// A kind of spectrogram, and what each band needs of it.
+enum Source<'a> {
+    Model { leveller: Box<Leveller<'a>>, bands: Vec<Band> },
+    Sampled { densities: &'a Array2<f32>, spacing: f64, nodes: Vec<Vec<f64>> },
+    Adaptive { reader: Reader<'a>, samples: &'a [usize], cells: &'a Cells, spans: Vec<Span> },
+    Wavelets { morlet: &'a Morlet, samples: &'a [usize], nodes: Vec<(Vec<f64>, Vec<Wavelet>)> },
 }
 
 impl Spectrogram {
@@ -131,25 +47,51 @@ impl Spectrogram {
     /// A reader of the given bands.
     pub fn band_meter(&self, bands: &[Band]) -> Result<BandMeter<'_>> {
         for band in bands {
-            self.require_below_nyquist("a band's lower edge", band.low)?;
-            self.require_below_nyquist("a band's upper edge", band.high)?;
-            require(
-                band.low < band.high.min(self.fs() / 2.0) * (1.0 - 1e-9),
-                "a band's lower edge",
-                band.low,
-                "below its upper edge",
-            )?;
+            self.require_in_range("a band's lower edge", band.low)?;
+            self.require_in_range("a band's upper edge", band.high)?;
+            let has_width = band.low < band.high.min(self.top()) * (1.0 - 1e-9);
+            require(has_width, "a band's lower edge", band.low, "below its upper edge")?;
         }
-        let leveller =
-            self.model().map(|(evolution, scale)| Leveller::new(evolution, scale, bands));
-        Ok(BandMeter {
-            spectrogram: self,
-            bands: bands.to_vec(),
-            leveller,
-            scratch: Vec::new(),
-            results: Vec::new(),
-        })
+        let source = match &self.0 {
+            Kind::Model(evolution, scale) => Source::Model {
+                leveller: Box::new(Leveller::new(evolution, *scale, bands)),
+                bands: bands.to_vec(),
+            },
+            Kind::Sampled { spacing, densities, .. } => {
+                let nodes =
+                    |band: &Band| Nodes::between(&[band.low, band.high], spacing / 2.0).frequencies;
+                Source::Sampled {
+                    densities,
+                    spacing: *spacing,
+                    nodes: bands.iter().map(nodes).collect(),
+                }
+            }
+            Kind::Adaptive { samples, adaptive, .. } => {
+                let cells = adaptive.cells();
+                let spans = bands.iter().map(|&band| cells.span(band)).collect();
+                Source::Adaptive { reader: adaptive.reader(), samples, cells, spans }
+            }
+            Kind::Wavelets { samples, morlet, .. } => {
+                let nodes = bands.iter().map(|&band| wavelet_nodes(morlet, band));
+                Source::Wavelets { morlet, samples, nodes: nodes.collect::<Result<_>>()? }
+            }
+        };
+        Ok(BandMeter { source, values: Vec::new(), enclosed: Vec::new(), results: Vec::new() })
     }
+}
+
+/// Simpson panels that widen with frequency as the wavelets do, and the wavelet at each node.
+fn wavelet_nodes(morlet: &Morlet, band: Band) -> Result<(Vec<f64>, Vec<Wavelet>)> {
+    let mut frequencies = vec![band.low];
+    let mut start = band.low;
+    while start < band.high {
+        let panels = ((band.high - start) / morlet.bandwidth(start)).ceil();
+        let end = if panels > 1.0 { start + (band.high - start) / panels } else { band.high };
+        frequencies.extend([(start + end) / 2.0, end]);
+        start = end;
+    }
+    let wavelets = morlet.wavelets(&frequencies)?;
+    Ok((frequencies, wavelets))
 }
 
 impl BandMeter<'_> {
@@ -158,34 +100,45 @@ impl BandMeter<'_> {
     /// # Panics
     /// If `row` is out of range.
     pub fn measure(&mut self, row: usize) -> &[BandPower] {
-        self.results.clear();
-        match (&self.spectrogram.0, &mut self.leveller) {
-            (Kind::Model(..), None) => unreachable!("a model's meter has a leveller"),
-            (Kind::Model(..), Some(leveller)) => {
+        let Self { source, values, enclosed, results } = self;
+        results.clear();
+        match source {
+            Source::Model { leveller, bands } => {
                 let factor = leveller.load(row, true).factor;
                 let nodes = &leveller.mesh.nodes;
-                let spans = self.bands.iter().map(|&band| nodes.of(band));
-                self.results.extend(spans.map(|span| {
-                    summarise(
-                        &nodes.frequencies[span.clone()],
-                        &leveller.shapes[span],
-                        factor,
-                        &mut self.scratch,
-                    )
-                }));
+                for span in bands.iter().map(|&band| nodes.of(band)) {
+                    let frequencies = &nodes.frequencies[span.clone()];
+                    let panels = Panels { frequencies, values: &leveller.shapes[span] };
+                    results.push(panels.measure(factor, enclosed));
+                }
             }
-            (Kind::Sampled { spacing, densities, .. }, _) => {
-                for band in &self.bands {
-                    let frequencies =
-                        Nodes::between(&[band.low, band.high], spacing / 2.0).frequencies;
-                    let values: Vec<f64> = frequencies
-                        .iter()
-                        .map(|frequency| interpolate(densities.row(row), frequency / spacing))
-                        .collect();
-                    self.results.push(summarise(&frequencies, &values, 1.0, &mut self.scratch));
+            Source::Sampled { densities, spacing, nodes } => {
+                for frequencies in nodes {
+                    values.clear();
+                    values.extend(
+                        frequencies.iter().map(|f| interpolate(densities.row(row), f / *spacing)),
+                    );
+                    results.push(Panels { frequencies, values }.measure(1.0, enclosed));
+                }
+            }
+            Source::Adaptive { reader, samples, cells, spans } => {
+                let densities = reader.read(samples[row]);
+                vectorised(
+                    #[inline(always)]
+                    || {
+                        for span in spans {
+                            results.push(cells.measure(span, densities));
+                        }
+                    },
+                );
+            }
+            Source::Wavelets { morlet, samples, nodes } => {
+                for (frequencies, wavelets) in nodes {
+                    morlet.densities(wavelets, samples[row], values);
+                    results.push(Panels { frequencies, values }.measure(1.0, enclosed));
                 }
             }
         }
-        &self.results
+        results
     }
 }

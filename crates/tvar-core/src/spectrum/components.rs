@@ -7,9 +7,9 @@ use std::f64::consts::{PI, TAU};
 
 use num_complex::Complex64;
 
-use super::Scale;
 use super::frozen::Frozen;
 use super::mesh::Mesh;
+use super::scale::Scale;
 use crate::evolution::Evolution;
 use crate::polynomial::{is_real, poles};
 

@@ -1,30 +1,95 @@
 //! Evaluating spectra on a grid of frequencies.
 
+use ndarray::Array2;
+
+use super::adaptive::{Reader, Span};
+use super::band::Band;
+use super::bands::BandMeter;
 use super::frozen::Phasors;
 use super::level::Leveller;
-use super::{Kind, Spectrogram};
+use super::morlet::{Morlet, Wavelet};
+use super::scale::Scale;
+use super::spectrogram::{Kind, Spectrogram};
+use super::windowed::{PADDING, interpolate};
 use crate::error::Result;
+
+/// A model's values on a grid stand if they add up to its power there within this share.
+const GRID_TOLERANCE: f64 = 0.05;
 
 /// Reads densities off a [`Spectrogram`], one time point at a time.
 pub struct DensityMeter<'a> {
-    spectrogram: &'a Spectrogram,
+    source: Source<'a>,
     frequencies: Vec<f64>,
-    /// For a model: the grid, and what sets the level.
-    tables: Option<(Phasors, Leveller<'a>)>,
+    /// What takes over where values at points would miss a peak.
+    means: Option<Means<'a>>,
     densities: Vec<f64>,
+}
+
+/// A kind of spectrogram, and what the frequencies need of it.
+enum Source<'a> {
+    Model { leveller: Box<Leveller<'a>>, points: Phasors },
+    Sampled { densities: &'a Array2<f32>, spacing: f64 },
+    Adaptive { reader: Reader<'a>, samples: &'a [usize], spans: Vec<Span> },
+    Wavelets { morlet: &'a Morlet, samples: &'a [usize], wavelets: Vec<Wavelet> },
+}
+
+/// The mean density in the band that each frequency of a grid stands for.
+struct Means<'a> {
+    meter: BandMeter<'a>,
+    bands: Vec<Band>,
 }
 
 impl Spectrogram {
     /// A reader of the density at the given frequencies.
     pub fn density_meter(&self, frequencies: &[f64]) -> Result<DensityMeter<'_>> {
-        frequencies.iter().try_for_each(|&f| self.require_below_nyquist("a frequency", f))?;
-        let tables = self.model().map(|(evolution, scale)| {
-            (Phasors::new(frequencies, evolution.fs), Leveller::new(evolution, scale, &[]))
-        });
+        self.meter(frequencies, None)
+    }
+
+    /// A reader of evenly spaced frequencies, whose densities times the spacing add up to the power.
+    /// Where a peak is too narrow for that, each density is the mean around its frequency. Wavelets
+    /// and a model's textbook formula are always read at the points.
+    pub fn grid_meter(&self, frequencies: &[f64]) -> Result<DensityMeter<'_>> {
+        let step = frequencies.first_chunk().map(|[first, second]| second - first);
+        let Some(step) = step.filter(|&step| step > 0.0) else {
+            return self.meter(frequencies, None);
+        };
+        let mut meter = self.meter(frequencies, Some(step))?;
+        let may_miss_peaks = match &self.0 {
+            Kind::Model(_, scale) => *scale == Scale::Power,
+            Kind::Sampled { spacing, .. } => step > PADDING as f64 * spacing * (1.0 + 1e-9),
+            Kind::Adaptive { .. } | Kind::Wavelets { .. } => false,
+        };
+        if may_miss_peaks {
+            let edge = |k: usize| (frequencies[0] + (k as f64 - 0.5) * step).clamp(0.0, self.top());
+            let bands: Vec<_> =
+                (0..frequencies.len()).map(|k| Band { low: edge(k), high: edge(k + 1) }).collect();
+            meter.means = Some(Means { meter: self.band_meter(&bands)?, bands });
+        }
+        Ok(meter)
+    }
+
+    fn meter(&self, frequencies: &[f64], step: Option<f64>) -> Result<DensityMeter<'_>> {
+        frequencies.iter().try_for_each(|&f| self.require_in_range("a frequency", f))?;
+        let source = match &self.0 {
+            Kind::Model(evolution, scale) => Source::Model {
+                leveller: Box::new(Leveller::new(evolution, *scale, &[])),
+                points: Phasors::new(frequencies, evolution.fs),
+            },
+            Kind::Sampled { spacing, densities, .. } => {
+                Source::Sampled { densities, spacing: *spacing }
+            }
+            Kind::Adaptive { samples, adaptive, .. } => {
+                let spans = frequencies.iter().map(|&f| adaptive.cells().around(f, step)).collect();
+                Source::Adaptive { reader: adaptive.reader(), samples, spans }
+            }
+            Kind::Wavelets { samples, morlet, .. } => {
+                Source::Wavelets { morlet, samples, wavelets: morlet.wavelets(frequencies)? }
+            }
+        };
         Ok(DensityMeter {
-            spectrogram: self,
+            source,
             frequencies: frequencies.to_vec(),
-            tables,
+            means: None,
             densities: Vec::new(),
         })
     }
@@ -36,30 +101,49 @@ impl DensityMeter<'_> {
     /// # Panics
     /// If `row` is out of range.
     pub fn measure(&mut self, row: usize) -> &[f64] {
-        match (&self.spectrogram.0, &mut self.tables) {
-            (Kind::Model(..), Some((grid, leveller))) => {
-                let level = leveller.load(row, false);
-                leveller.model.reciprocals(grid, &mut self.densities);
-                self.densities
-                    .iter_mut()
+        let Self { source, frequencies, means, densities: out } = self;
+        let mut points_suffice = false;
+        out.clear();
+        match source {
+            Source::Model { leveller, points } => {
+                let level = leveller.load(row, means.is_some());
+                leveller.model.reciprocals(points, out);
+                out.iter_mut()
                     .for_each(|density| *density = level.factor / (*density + level.offset));
+                if means.is_some() {
+                    let range =
+                        Band { low: frequencies[0], high: frequencies[frequencies.len() - 1] };
+                    let power = level.factor
+                        * area(&leveller.mesh.nodes.frequencies, &leveller.shapes, range);
+                    let error = (area(frequencies, out, range) - power).abs();
+                    points_suffice = error.is_nan() || error <= GRID_TOLERANCE * power;
+                }
             }
-            (Kind::Sampled { spacing, densities, .. }, _) => {
-                self.densities.clear();
-                self.densities.extend(
-                    self.frequencies.iter().map(|f| interpolate(densities.row(row), f / spacing)),
+            Source::Sampled { densities, spacing } => {
+                out.extend(
+                    frequencies.iter().map(|f| interpolate(densities.row(row), f / *spacing)),
                 );
             }
-            (Kind::Model(..), None) => unreachable!("a model's meter has tables"),
+            Source::Adaptive { reader, samples, spans } => {
+                let densities = reader.read(samples[row]);
+                out.extend(spans.iter().map(|span| span.mean_density(densities)));
+            }
+            Source::Wavelets { morlet, samples, wavelets } => {
+                morlet.densities(wavelets, samples[row], out)
+            }
         }
-        &self.densities
+        if let Some(Means { meter, bands }) = means.as_mut().filter(|_| !points_suffice) {
+            for ((density, found), band) in out.iter_mut().zip(meter.measure(row)).zip(bands) {
+                *density = found.power / (band.high - band.low);
+            }
+        }
+        out
     }
 }
 
-/// The value at a fractional index.
-pub(super) fn interpolate(values: ndarray::ArrayView1<f32>, position: f64) -> f64 {
-    let index = (position as usize).min(values.len() - 2);
-    let below = f64::from(values[index]);
-    let above = f64::from(values[index + 1]);
-    below + (position - index as f64) * (above - below)
+/// The integral over a range by the trapezoidal rule.
+fn area(frequencies: &[f64], values: &[f64], range: Band) -> f64 {
+    let width = |ends: &[f64]| (ends[1].min(range.high) - ends[0].max(range.low)).max(0.0);
+    let strips = frequencies.windows(2).zip(values.windows(2));
+    strips.map(|(ends, heights)| width(ends) * (heights[0] + heights[1]) / 2.0).sum()
 }

@@ -7,7 +7,7 @@ use std::f64::consts::TAU;
 
 use pulp::Simd;
 
-use super::Scale;
+use super::scale::Scale;
 use crate::evolution::{Evolution, Lags};
 use crate::simd::{Eight, dispatched};
 use crate::term::Source;

@@ -6,9 +6,10 @@
 //! nearest in the Itakura–Saito sense is 1/(1/S + λ). It changes the peaks, where the uncertainty
 //! is, and leaves the floor alone.
 
+use super::band::Band;
 use super::frozen::Frozen;
 use super::mesh::Mesh;
-use super::{Band, Scale};
+use super::scale::Scale;
 use crate::evolution::Evolution;
 use crate::simd::{Eight, dispatched};
 

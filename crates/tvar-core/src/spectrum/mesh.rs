@@ -3,7 +3,7 @@
 //! A sharp rhythm's peak can be narrower than any fixed grid. So panels are halved wherever the
 //! reciprocal of the spectrum bends, which it always does around a peak.
 
-use super::Band;
+use super::band::Band;
 use super::frozen::{Frozen, Phasors};
 
 /// Panels from 0 to the Nyquist frequency, before refinement.

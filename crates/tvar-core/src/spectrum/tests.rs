@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use super::*;
 use crate::polynomial::{from_pole_pairs, variance_gain};
 use crate::testing::{assert_close, noise, quick, sine};
-use crate::{Series, Source, Term};
+use crate::{Evolution, Series, Source, Term};
 
 const WHOLE: Band = Band { low: 0.0, high: 32.0 };
 
@@ -136,4 +136,39 @@ fn a_change_of_power_goes_into_the_peak_and_not_the_floor() {
         );
         assert_close(&[measure(evolution, Scale::Power, beta).power / floor], &[1.0], 0.05);
     }
+}
+
+#[test]
+fn a_model_on_a_grid_adds_up_to_its_power_however_sharp() {
+    for (radius, step) in [(0.9, 0.25), (0.9999, 0.25), (0.9999, 0.3), (0.97, 2.0)] {
+        let mut evolution = frozen(&from_pole_pairs(&[(radius, 10.0)], 64.0), None);
+        evolution.variance[0] = 7.0 * (1.0 - radius);
+        let spectrogram = Spectrogram::of_model(evolution, Scale::Power);
+        let mut meter = spectrogram.grid_meter(&frequency_grid(0.0, 32.0, step).unwrap()).unwrap();
+        assert_close(&[step * meter.measure(0).iter().sum::<f64>()], &[7.0], 0.07);
+    }
+}
+
+#[test]
+fn wavelets_follow_the_closed_form_for_a_tone_and_keep_the_level_of_noise() {
+    let rows: Vec<usize> = (0..25_600).step_by(32).collect();
+    let transform = |x: &[f64]| {
+        let morlet = Morlet::new(Series::new(x, 128.0), 7.0).unwrap();
+        Spectrogram::of_wavelets(&morlet, &rows).unwrap()
+    };
+    let tone = transform(&sine(10.0, 128.0, 25_600));
+    let frequencies = [8.0, 10.0, 13.0];
+    let expected = frequencies.map(|f: f64| {
+        let sigma = 7.0 / (2.0 * PI * f);
+        PI.sqrt() * sigma * (-(2.0 * PI * (f - 10.0) * sigma).powi(2)).exp()
+    });
+    assert_close(tone.density_meter(&frequencies).unwrap().measure(100), &expected, 1e-5);
+    let band = Band { low: 5.0, high: 25.0 };
+    assert_close(&[tone.band_meter(&[band]).unwrap().measure(100)[0].power], &[0.5], 0.01);
+
+    let mut white = noise(1, 25_600);
+    white[3200..3300].fill(f64::NAN);
+    let power = transform(&white).band_courses(&[band]).unwrap().remove(0).power;
+    assert!(power[101].is_nan() && power[99] > 0.0 && power[0] > 0.0);
+    assert_close(&[crate::stats::mean(&power)], &[20.0 / 64.0], 0.015);
 }

@@ -5,10 +5,14 @@ use std::f64::consts::TAU;
 use ndarray::Array2;
 use realfft::RealFftPlanner;
 
-use super::{Kind, Spectrogram};
+use super::gaps::{Gaps, MOST_LOST};
+use super::spectrogram::{Kind, Spectrogram};
 use crate::error::{Error, Result, require, require_positive, require_rows, require_samples};
 use crate::linalg;
 use crate::regressors::Series;
+
+/// Fourfold padding makes linear interpolation between the bins accurate.
+pub(super) const PADDING: usize = 4;
 
 /// How a window is weighted.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -23,7 +27,7 @@ pub enum Taper {
 impl Spectrogram {
     /// The spectra of windows of `seconds` centred on the samples `rows`. A window that reaches
     /// past an edge or over missing samples is scaled up by the share of its energy that it lost,
-    /// and gives NaN when that is more than 60%.
+    /// and gives NaN when that is more than 60% or its centre lies in a [gap](Gaps).
     pub fn of_windows(series: Series, taper: Taper, seconds: f64, rows: &[usize]) -> Result<Self> {
         series.check()?;
         require_positive("the segment length", seconds)?;
@@ -50,8 +54,8 @@ impl Spectrogram {
             tapers.columns().into_iter().map(|weights| weights.dot(&weights)).collect();
         let whole_energy: f64 = energy.iter().sum();
 
-        // Fourfold padding makes linear interpolation between the bins accurate.
-        let size = 4 * len;
+        let size = PADDING * len;
+        let gaps = Gaps::of(series);
         let fft = RealFftPlanner::<f64>::new().plan_fft_forward(size);
         let mut padded = fft.make_input_vec();
         let mut bins = fft.make_output_vec();
@@ -61,7 +65,8 @@ impl Spectrogram {
                 series.output.get((centre + k).wrapping_sub(len / 2)).filter(|x| !x.is_nan())
             };
             let kept: f64 = (0..len).filter(|&k| sample(k).is_some()).map(|k| energy[k]).sum();
-            let scale = if kept < 0.4 * whole_energy { f64::NAN } else { 2.0 / (series.fs * kept) };
+            let is_lost = kept < (1.0 - MOST_LOST) * whole_energy || gaps.contains(centre);
+            let scale = if is_lost { f64::NAN } else { 2.0 / (series.fs * kept) };
             for taper in tapers.rows() {
                 padded.fill(0.0);
                 (0..len).for_each(|k| padded[k] = sample(k).map_or(0.0, |x| x * taper[k]));
@@ -100,4 +105,12 @@ pub(crate) fn slepians(len: usize, product: f64, count: usize) -> Result<Array2<
         sequence /= norm;
     }
     Ok(sequences)
+}
+
+/// The value at a fractional index.
+pub(super) fn interpolate(values: ndarray::ArrayView1<f32>, position: f64) -> f64 {
+    let index = (position as usize).min(values.len() - 2);
+    let below = f64::from(values[index]);
+    let above = f64::from(values[index + 1]);
+    below + (position - index as f64) * (above - below)
 }

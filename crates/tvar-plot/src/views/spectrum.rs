@@ -116,15 +116,16 @@ impl Channels {
     }
 
     /// Adds each band's power and centre, and where the power exceeds a threshold.
-    pub fn add_bands(&mut self, channel: &ChannelSpectra, threshold: Option<f64>) -> Result<()> {
+    pub fn add_bands(&mut self, channel: &ChannelSpectra) -> Result<()> {
         let mut means = Means::new(channel.bands.len());
         let stack = self.of_pieces(channel, |piece| {
             let time = piece.spectrogram.time();
             let mut powers = Vec::new();
             let mut centres = Vec::new();
-            let courses = channel.band_names.iter().zip(channel.band_courses(piece)?);
+            let courses = channel.band_names.iter().zip(piece.bands.clone());
             for (k, (name, course)) in courses.enumerate() {
                 course.power.iter().for_each(|&power| means.add(k, power));
+                let threshold = channel.thresholds.get(k).copied();
                 powers.extend(threshold.iter().flat_map(|&y| above(time, &course.power, y, k)));
                 powers.push(panels::whole_curve(time, course.power, k, name));
                 centres.push(panels::whole_curve(time, course.center_frequency, k, name));

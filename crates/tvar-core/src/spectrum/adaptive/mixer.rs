@@ -1,0 +1,83 @@
+//! Linear maps along frequency: smoothing, decimation, and a polynomial's values.
+
+use super::plane::{LANES, Line, Plane, TOGETHER};
+use crate::simd::dispatched;
+
+/// The weights of one vector of outputs.
+struct Strip {
+    /// The first input that has any weight.
+    first: usize,
+    /// A vector of weights for each input from there on.
+    weights: Vec<Line>,
+}
+
+/// A banded matrix that multiplies every row of a plane.
+pub(super) struct Mixer {
+    strips: Vec<Strip>,
+}
+
+impl Mixer {
+    /// `terms` gives the inputs and weights that make one output.
+    pub fn new(outputs: usize, terms: &dyn Fn(usize) -> Vec<(usize, f32)>) -> Self {
+        let strip = |start: usize| {
+            let lanes: Vec<_> = (start..outputs.min(start + LANES)).map(terms).collect();
+            let inputs = lanes.iter().flatten().map(|term| term.0);
+            let first = inputs.clone().min().unwrap_or(0);
+            let last = inputs.max().unwrap_or(0);
+            let mut weights = vec![Line::default(); last + 1 - first];
+            for (lane, terms) in lanes.iter().enumerate() {
+                for (input, weight) in terms {
+                    weights[input - first].0[lane] += weight;
+                }
+            }
+            Strip { first, weights }
+        };
+        Self { strips: (0..outputs).step_by(LANES).map(strip).collect() }
+    }
+
+    /// Convolves `bins` frequencies with a centred kernel, and keeps one in `step`. A spectrum is
+    /// mirrored at 0 and at the Nyquist frequency, which is one bin past the last.
+    pub fn convolution(kernel: &[f32], bins: usize, step: usize) -> Self {
+        let mirrored = |index: isize| {
+            let folded = index.rem_euclid(2 * bins as isize) as usize;
+            folded.min(2 * bins - folded).min(bins - 1)
+        };
+        Self::new(bins / step, &|output| {
+            let start = (output * step) as isize - (kernel.len() / 2) as isize;
+            (start..).map(mirrored).zip(kernel.iter().copied()).collect()
+        })
+    }
+
+    pub fn apply(&self, plane: &Plane) -> Plane {
+        multiply(self, plane)
+    }
+}
+
+dispatched! {
+    fn multiply(simd, mixer: &'a Mixer, plane: &'a Plane) -> Plane {
+        let width = mixer.strips.len();
+        let count = plane.rows();
+        let mut mixed = Plane::with_room(count, width);
+        let mut group = vec![Line::default(); TOGETHER * width];
+        for first in (0..count).step_by(TOGETHER) {
+            for (column, strip) in mixer.strips.iter().enumerate() {
+                let mut rows: [&[f32]; TOGETHER] = [&[]; TOGETHER];
+                for k in 0..TOGETHER {
+                    rows[k] = &plane.row((first + k).min(count - 1))[strip.first..][..strip.weights.len()];
+                }
+                let mut sums = [Line::default(); TOGETHER];
+                for input in 0..strip.weights.len() {
+                    for k in 0..TOGETHER {
+                        sums[k].add_product(simd, rows[k][input], &strip.weights[input]);
+                    }
+                }
+                for k in 0..TOGETHER {
+                    group[k * width + column] = sums[k];
+                }
+            }
+            mixed.lines.extend_from_slice(&group);
+        }
+        mixed.lines.truncate(count * width);
+        mixed
+    }
+}

@@ -1,0 +1,268 @@
+//! Time–frequency arrays in single precision, and smoothing along time.
+//!
+//! Every sum runs in a fixed order within one lane, so AVX2 and AVX-512 give the same bits.
+
+use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
+use pulp::Simd;
+
+use crate::simd::{dispatched, vectorised};
+
+/// Columns that are computed at once.
+pub(super) const LANES: usize = 16;
+/// Sums that run side by side, so that none waits for its own last step.
+pub(super) const TOGETHER: usize = 4;
+/// Gaussian kernels end at this many standard deviations.
+const REACH: f64 = 3.0;
+/// Coverage from which on a window counts as whole.
+const WHOLE: f32 = 0.9999;
+
+/// One cache line of values.
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C, align(64))]
+pub(super) struct Line(pub [f32; LANES]);
+
+impl Line {
+    /// `self += factor · other`, fused where the processor can.
+    #[inline(always)]
+    pub fn add_product<S: Simd>(&mut self, simd: S, factor: f32, other: &Self) {
+        let factor = simd.splat_f32s(factor);
+        for (sum, other) in
+            cast_slice_mut::<_, S::f32s>(&mut self.0).iter_mut().zip(cast_slice(&other.0))
+        {
+            *sum = simd.mul_add_e_f32s(factor, *other, *sum);
+        }
+    }
+
+    /// A line from a function of the lane, which the compiler turns into vector instructions.
+    #[inline(always)]
+    pub fn of(value: impl Fn(usize) -> f32) -> Self {
+        // Without a barrier, a loop over lines is vectorised across them, with slow gathers.
+        std::hint::black_box(());
+        let mut line = Self::default();
+        for lane in 0..LANES {
+            line.0[lane] = value(lane);
+        }
+        line
+    }
+}
+
+/// A Gaussian kernel of unit sum and an odd length.
+pub(super) fn gaussian(sigma: f64) -> Vec<f32> {
+    let reach = (REACH * sigma).round() as i32;
+    unit_sum((-reach..=reach).map(|k| (-0.5 * (f64::from(k) / sigma).powi(2)).exp()).collect())
+}
+
+pub(super) fn unit_sum(weights: Vec<f64>) -> Vec<f32> {
+    let total: f64 = weights.iter().sum();
+    weights.iter().map(|weight| (weight / total) as f32).collect()
+}
+
+/// Frames by frequencies. Rows are padded to whole lines, with values that mean nothing.
+#[derive(Clone)]
+pub(super) struct Plane {
+    pub lines: Vec<Line>,
+    /// Lines in a row.
+    pub width: usize,
+}
+
+impl Plane {
+    pub fn zeros(rows: usize, columns: usize) -> Self {
+        let width = columns.div_ceil(LANES);
+        Self { lines: vec![Line::default(); rows * width], width }
+    }
+
+    /// No rows yet, and room for so many. Clearing them first would cost a pass over memory.
+    pub fn with_room(rows: usize, width: usize) -> Self {
+        Self { lines: Vec::with_capacity((rows + TOGETHER) * width), width }
+    }
+
+    pub fn rows(&self) -> usize {
+        self.lines.len() / self.width
+    }
+
+    #[inline(always)]
+    pub fn row(&self, row: usize) -> &[f32] {
+        cast_slice(&self.lines[row * self.width..][..self.width])
+    }
+
+    #[inline(always)]
+    pub fn row_mut(&mut self, row: usize) -> &mut [f32] {
+        cast_slice_mut(&mut self.lines[row * self.width..][..self.width])
+    }
+
+    /// A function of each value.
+    pub fn mapped(&self, map: impl Fn(f32) -> f32) -> Self {
+        let mut mapped = Self::with_room(self.rows(), self.width);
+        vectorised(
+            #[inline(always)]
+            || {
+                for &line in &self.lines {
+                    mapped.lines.push(Line::of(
+                        #[inline(always)]
+                        |lane| map(line.0[lane]),
+                    ));
+                }
+            },
+        );
+        mapped
+    }
+
+    /// Replaces each value by a function of it and of its counterparts in planes of the same shape.
+    pub fn update<const N: usize>(
+        &mut self,
+        others: [&Self; N],
+        map: impl Fn(f32, [f32; N]) -> f32,
+    ) {
+        vectorised(
+            #[inline(always)]
+            || {
+                for (at, line) in self.lines.iter_mut().enumerate() {
+                    let own = *line;
+                    let mut theirs = [own; N];
+                    for k in 0..N {
+                        theirs[k] = others[k].lines[at];
+                    }
+                    *line = Line::of(
+                        #[inline(always)]
+                        |lane| map(own.0[lane], std::array::from_fn(|k| theirs[k].0[lane])),
+                    );
+                }
+            },
+        );
+    }
+
+    /// Replaces each value by a function of it and of its row's value in a plane of one column.
+    pub fn update_rows(&mut self, column: &Self, map: impl Fn(f32, f32) -> f32) {
+        vectorised(
+            #[inline(always)]
+            || {
+                for (row, shared) in self.lines.chunks_exact_mut(self.width).zip(&column.lines) {
+                    let shared = shared.0[0];
+                    for line in row {
+                        let own = *line;
+                        *line = Line::of(
+                            #[inline(always)]
+                            |lane| map(own.0[lane], shared),
+                        );
+                    }
+                }
+            },
+        );
+    }
+
+    /// As [`update_rows`](Self::update_rows), for a function that changes nothing at full coverage.
+    pub fn update_partial_rows(&mut self, coverage: &Self, map: fn(f32, f32) -> f32) {
+        for (row, share) in coverage.lines.iter().map(|line| line.0[0]).enumerate() {
+            if share < WHOLE {
+                self.row_mut(row).iter_mut().for_each(|value| *value = map(*value, share));
+            }
+        }
+    }
+
+    /// Smoothed along time by a Gaussian of `sigma` rows, with zeros beyond both ends.
+    pub fn blurred(&self, sigma: f64) -> Self {
+        convolve(self, &gaussian(sigma))
+    }
+
+    /// The means of `pool` rows at a time, with zeros after the end.
+    pub fn pooled(&self, pool: usize) -> Self {
+        pool_rows(self, pool)
+    }
+
+    /// Brings a [pooled](Self::pooled) plane back to `rows` rows.
+    pub fn unpooled(&self, pool: usize, rows: usize) -> Self {
+        let step = 1.0 / pool as f32;
+        self.interpolated(0.5 * step - 0.5, step, rows)
+    }
+
+    /// The rows at `start`, `start + step` and so on, by linear interpolation.
+    pub fn interpolated(&self, start: f32, step: f32, rows: usize) -> Self {
+        let mut result = Self::with_room(rows, self.width);
+        vectorised(
+            #[inline(always)]
+            || {
+                for row in 0..rows {
+                    self.interpolate(start + step * row as f32, &mut result.lines);
+                }
+            },
+        );
+        result
+    }
+
+    /// Appends the row at a fractional index. The first and last rows hold beyond the ends.
+    #[inline(always)]
+    pub fn interpolate(&self, position: f32, out: &mut Vec<Line>) {
+        let below = position as i32;
+        let share = (position - below as f32).clamp(0.0, 1.0);
+        let last = self.lines.len() - self.width;
+        let start = below.max(0) as usize * self.width;
+        let early = &self.lines[start.min(last)..][..self.width];
+        let late = &self.lines[(start + self.width).min(last)..][..self.width];
+        for (&early, &late) in early.iter().zip(late) {
+            out.push(Line::of(
+                #[inline(always)]
+                |lane| (1.0 - share) * early.0[lane] + share * late.0[lane],
+            ));
+        }
+    }
+}
+
+dispatched! {
+    fn convolve(simd, plane: &'a Plane, kernel: &'a [f32]) -> Plane {
+        let Plane { lines, width } = plane;
+        let lead = kernel.len() / 2 * width;
+        let mut out = Plane::with_room(plane.rows(), *width);
+        let span = 2 * lead + TOGETHER;
+        let mut padded = Vec::new();
+        for at in (0..lines.len()).step_by(TOGETHER) {
+            let first = at.wrapping_sub(lead);
+            let inputs = lines.get(first..).and_then(|rest| rest.get(..span)).unwrap_or_else(|| {
+                padded.clear();
+                padded.extend((0..span).map(|k| lines.get(first.wrapping_add(k)).copied().unwrap_or_default()));
+                &padded
+            });
+            let mut sums = [Line::default(); TOGETHER];
+            for (tap, &weight) in kernel.iter().enumerate() {
+                let inputs = &inputs[tap * width..][..TOGETHER];
+                for k in 0..TOGETHER {
+                    sums[k].add_product(simd, weight, &inputs[k]);
+                }
+            }
+            for sum in sums {
+                out.lines.push(sum);
+            }
+        }
+        out.lines.truncate(lines.len());
+        out
+    }
+}
+
+dispatched! {
+    fn pool_rows(simd, plane: &'a Plane, pool: usize) -> Plane {
+        let mut out = Plane::with_room(plane.rows() / pool, plane.width);
+        for group in plane.lines.chunks(pool * plane.width) {
+            for column in 0..plane.width {
+                let mut sum = Line::default();
+                for line in group[column..].iter().step_by(plane.width) {
+                    sum.add_product(simd, 1.0 / pool as f32, line);
+                }
+                out.lines.push(sum);
+            }
+        }
+        out
+    }
+}
+
+/// The natural logarithm of a positive normal number, within 1e-5, in a form that fills vectors.
+#[inline(always)]
+pub(super) fn ln(value: f32) -> f32 {
+    const MANTISSA_BITS: u32 = f32::MANTISSA_DIGITS - 1;
+    let bits = value.to_bits() as i32;
+    let exponent =
+        bits.wrapping_sub(std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> MANTISSA_BITS;
+    let mantissa = f32::from_bits(bits.wrapping_sub(exponent << MANTISSA_BITS) as u32);
+    // ln m = 2·artanh((m − 1)/(m + 1)), whose series is short for m between √½ and √2.
+    let ratio = (mantissa - 1.0) / (mantissa + 1.0);
+    let square = ratio * ratio;
+    exponent as f32 * std::f32::consts::LN_2 + ratio * (2.0 + square * (2.0 / 3.0 + square * 0.4))
+}
