@@ -11,6 +11,11 @@ pub fn error(error: &SpectrumError) -> String {
         }
         SpectrumError::NoInputTerms => "; --transfer needs a model with --input",
         SpectrumError::NoRows => " between --start and --end; widen them",
+        SpectrumError::TooManyRows { .. } => {
+            "; use fewer events or channels, a shorter --window or a longer --step"
+        }
+        SpectrumError::TooManyCells { .. } => "; give --average, --bands or a longer --step",
+        SpectrumError::NoBaseline => "; raise --reject, or choose another --baseline-event",
         _ => "",
     };
     remedy.into()

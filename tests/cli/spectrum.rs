@@ -6,6 +6,8 @@ use crate::helper::{Shell, assert_close, mean, ratios, sine};
 fn every_method_sees_the_alpha_blocks() {
     let shell = Shell::with_demo();
     for method in [
+        "adaptive",
+        "morlet",
         "kalman",
         "filter",
         "fixed-lag",
@@ -38,9 +40,11 @@ fn every_method_sees_the_alpha_blocks() {
 #[test]
 fn a_piped_table_gives_the_same_spectrum() {
     let shell = Shell::with_demo();
-    for (common, view) in
-        [("", ""), ("--method rls", "--step 0.3"), ("--event eyes_open --order 6", "--step 0.25")]
-    {
+    for (common, view) in [
+        ("--method kalman", ""),
+        ("--method rls", "--step 0.3"),
+        ("--event eyes_open --order 6", "--step 0.25"),
+    ] {
         let direct = shell.table(&format!("tvar spectrum demo.edf {common} {view}"));
         for format in ["csv", "json"] {
             let piped = shell.table(&format!("tvar smooth demo.edf --highpass 0.5 {common} --format {format} | tvar spectrum --params - {view}"));
@@ -96,11 +100,10 @@ fn a_tone_has_its_power_frequency_and_duration() {
     );
     let intervals =
         shell.table("tvar spectrum burst.csv --fs 128 --bands tone=13-17 --threshold 4");
-    // An edge is blurred by a fraction of the memory, which is about 1.5 s here.
     assert_close(
         &[intervals.numbers("start"), intervals.numbers("end")].concat(),
         &[10.0, 20.0],
-        0.5,
+        0.1,
     );
     let poles =
         shell.table("tvar spectrum burst.csv --fs 128 --components --fmin 14.8 --fmax 15.2");
@@ -257,7 +260,7 @@ fn movement_lowers_mu_and_beta_and_a_seizure_shows_three_hertz() {
             7.0,
         );
     }
-    for method in ["kalman", "ols"] {
+    for method in ["adaptive", "kalman", "ols"] {
         let peaks = shell.table(&format!(
             "tvar spectrum $DATA/eeg/l2d_absence.txt --fs 256 -c O1 --bands 1-20 --method {method}"
         ));

@@ -7,6 +7,9 @@ use super::tables::{positions, quantity};
 use crate::error::Result;
 use crate::output::{Job, key_columns};
 
+/// The column that counts epochs.
+const TRIALS: &str = "n";
+
 /// A response's columns by name, in the table's order.
 fn named<'a>(response: &'a Response, power: &'static str) -> Vec<(String, &'a [f64])> {
     let Response { center_frequency, peak_frequency, change, .. } = response;
@@ -26,6 +29,9 @@ fn named<'a>(response: &'a Response, power: &'static str) -> Vec<(String, &'a [f
             endings.zip(details).map(|(ending, values)| (format!("{name}_{ending}"), &values[..])),
         );
     }
+    columns.extend(response.trials.as_deref().map(|trials| (TRIALS.into(), trials)));
+    let ends = ["erds_low", "erds_high"].into_iter().zip(response.interval.iter().flatten());
+    columns.extend(ends.map(|(name, values)| (name.into(), &values[..])));
     columns
 }
 
@@ -43,7 +49,15 @@ pub fn write(job: &mut Job, channel: &ChannelSpectra, result: &EventRelated) -> 
         for row in range {
             for (position, columns) in positions.iter().zip(&responses) {
                 rows.cells(&key).time(result.time[row]).cells(position);
-                columns.iter().fold(&mut *rows, |rows, column| rows.number(column.1[row])).end();
+                for (name, values) in columns {
+                    // A count is written in full, whatever the precision.
+                    if name == TRIALS {
+                        rows.time(values[row])
+                    } else {
+                        rows.number(values[row])
+                    };
+                }
+                rows.end();
             }
         }
         Ok(())

@@ -128,15 +128,28 @@ pub enum ChangeUnit {
 }
 
 /// How epochs are combined.
-#[derive(Debug, Clone, Copy, clap::Args, Serialize)]
+#[derive(Debug, Clone, clap::Args, Serialize)]
 #[command(next_help_heading = "Events")]
 pub struct ErdsArgs {
-    /// Average over the epochs; with --bands, add medians, quartiles and trends
+    /// Average over the epochs; with --bands, add medians, quartiles and trends; with --by label,
+    /// add `n` and the 95% interval `erds_low`, `erds_high`
     #[arg(long, conflicts_with_all = ["components", "threshold"])]
     pub average: bool,
+    /// Average a single model's parameters over the epochs, and give that model's spectrum
+    #[arg(long, conflicts_with = "average")]
+    pub average_parameters: bool,
     /// Add `erds`, the change from the mean over these seconds of all epochs
     #[arg(long, value_name = "A,B", value_parser = values::span, allow_hyphen_values = true, conflicts_with_all = ["components", "threshold"])]
     pub baseline: Option<Span>,
+    /// Count --baseline from the events with these labels instead
+    #[arg(
+        long,
+        value_name = "LABELS",
+        value_delimiter = ',',
+        allow_hyphen_values = true,
+        requires = "baseline"
+    )]
+    pub baseline_event: Vec<String>,
     /// The unit of `erds`
     #[arg(long, value_name = "UNIT", default_value = "percent", requires = "baseline")]
     pub erds_unit: ChangeUnit,

@@ -22,6 +22,10 @@ impl Args {
         settings.threshold = self.view.threshold;
         settings.step = self.step.step;
         settings.for_average = self.erds.average;
+        settings.averages_parameters = self.erds.average_parameters;
+        settings.combines_epochs = self.erds.combines_epochs();
+        let others = Some(self.erds.baseline_event.clone()).filter(|labels| !labels.is_empty());
+        settings.baseline_events = others.zip(self.erds.baseline);
         settings.scale = match self.view.scale {
             Some(ScaleName::Power) => Some(Scale::Power),
             Some(ScaleName::Model) => Some(Scale::Model),
@@ -48,8 +52,11 @@ impl Args {
     /// The given flags that set up or read a single model.
     fn flags_of_a_model(&self) -> Vec<&'static str> {
         let view = &self.view;
-        let readings =
-            given(&[("--components", view.components), ("--scale", view.scale.is_some())]);
+        let readings = given(&[
+            ("--components", view.components),
+            ("--scale", view.scale.is_some()),
+            ("--average-parameters", self.erds.average_parameters),
+        ]);
         [self.adaptation.given(), self.model.given(), self.fit.given(), readings].concat()
     }
 
@@ -57,7 +64,7 @@ impl Args {
         let Self { view, adaptation, .. } = self;
         let method = self.method();
         usage(
-            self.erds.settings().is_none() || !self.recording.events.event.is_empty(),
+            !self.erds.combines_epochs() || !self.recording.events.event.is_empty(),
             "--average and --baseline combine epochs; name their events with --event",
         )?;
         usage(
@@ -93,7 +100,7 @@ impl Args {
             only(&fit.given(), &[], method.flag())?;
         }
         usage(
-            method != Method::Ensemble || !self.erds.average,
+            method != Method::Ensemble || !(self.erds.average || self.erds.average_parameters),
             "--method ensemble already pools the epochs; leave out --average",
         )?;
         fitted_model(method, model, adaptation, fit, &recording.events)
@@ -104,6 +111,7 @@ impl Args {
         let others = given(&[
             ("--event", !self.recording.events.event.is_empty()),
             ("--time-bandwidth", self.view.time_bandwidth.is_some()),
+            ("--baseline-event", !self.erds.baseline_event.is_empty()),
             ("--cycles", self.view.cycles.is_some()),
         ]);
         let flags = [
@@ -122,11 +130,16 @@ impl Args {
 }
 
 impl ErdsArgs {
+    fn combines_epochs(&self) -> bool {
+        let has_own_baseline = self.baseline.is_some() && self.baseline_event.is_empty();
+        self.average || self.average_parameters || has_own_baseline
+    }
+
     /// The library's form of these flags, if they ask for anything.
     pub fn settings(&self) -> Option<erds::Settings> {
         let mut settings = erds::Settings::default();
         settings.average = self.average;
-        settings.baseline = self.baseline;
+        settings.baseline = self.baseline.filter(|_| self.baseline_event.is_empty());
         settings.unit = match self.erds_unit {
             ChangeUnit::Percent => erds::ChangeUnit::Percent,
             ChangeUnit::Db => erds::ChangeUnit::Decibel,

@@ -60,3 +60,22 @@ pub(crate) const WAVELET_REACH: f64 = 3.0;
 /// A spectrum that ends below this many hertz is estimated at a lower rate, with longer windows.
 /// It is where the grid becomes finer than the usual step.
 pub(crate) const SLOW_SPECTRUM: f64 = LEAST_FREQUENCIES * FREQUENCY_STEP;
+
+/// The coverage of intervals over epochs, by convention.
+pub(crate) const COVERAGE: f64 = 0.95;
+
+/// Values of epochs that an average holds at once: 64 MB.
+pub(crate) const CELLS_AT_ONCE: usize = 8_000_000;
+
+/// Values of a channel whose epochs are each compared with a baseline: with their changes, 1.6 GB.
+pub(crate) const MOST_EPOCH_CELLS: usize = 100_000_000;
+
+/// Time points of overlapping epochs, over all channels that are worked on at once. With a model
+/// and a few bands each takes about 200 bytes, so this is 1.6 GB.
+pub(crate) const MOST_EPOCH_ROWS: usize = 8_000_000;
+
+/// The channels that two threads may hold at once: four groups of eight.
+pub(crate) const CHANNELS_AT_ONCE: usize = 32;
+
+/// The default window around events 1.5 s apart covers a recording this many times.
+pub(crate) const USUAL_OVERLAP: f64 = 4.0;

@@ -18,6 +18,18 @@ pub enum SpectrumError {
     NoInputTerms,
     #[error("it has no rows")]
     NoRows,
+    #[error(
+        "{epochs} overlapping epochs have {rows} time points, but at most {limit} fit in memory"
+    )]
+    TooManyRows { epochs: usize, rows: usize, limit: usize },
+    #[error(
+        "its epochs have {cells} values to compare with the baseline, but at most {limit} fit in memory"
+    )]
+    TooManyCells { cells: usize, limit: usize },
+    #[error("none of the baseline's epochs is left")]
+    NoBaseline,
+    #[error("only the parameters of a single model can be averaged")]
+    NoParameters,
 }
 
 /// A warning of spectra.

@@ -1,5 +1,6 @@
 //! The spectra of one channel. Densities are evaluated when they are read, so they take little memory.
 
+use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
 use tvar_core::spectrum::{self, Band, BandCourse, Component, Scale, Spectrogram};
@@ -10,7 +11,7 @@ use crate::defaults::spectrum::USUAL_ALPHA_PEAK;
 use crate::epochs::Marks;
 use crate::journal::Notes;
 use crate::key::Key;
-use crate::problems::{Result, SpectrumWarning};
+use crate::problems::{Result, SpectrumError, SpectrumWarning};
 use crate::signal::Signal;
 
 /// The spectra of one stretch or epoch.
@@ -39,6 +40,8 @@ impl Piece {
 pub struct ChannelSpectra {
     /// The stretches or epochs; at least one.
     pub pieces: Vec<Piece>,
+    /// The epochs of a baseline at other events; empty if none was asked for.
+    pub baseline: Vec<Piece>,
     /// The signal's physical unit; empty if unknown.
     pub unit: String,
     /// Whether the values are the squared gain from an input, and not a density.
@@ -61,24 +64,33 @@ impl ChannelSpectra {
     /// Gathers a channel's pieces and measures their bands, unless all are empty.
     pub(super) fn gather(
         mut pieces: Vec<Piece>,
+        mut baseline: Vec<Piece>,
         unit: &str,
         marks: Marks,
         settings: &Settings,
         notes: &mut Notes,
     ) -> Result<Option<Self>> {
         pieces.retain(|piece| !piece.spectrogram.time().is_empty());
+        if settings.averages_parameters {
+            pieces = with_mean_parameters(&pieces)?;
+            baseline = with_mean_parameters(&baseline)?;
+        }
         let Some(first) = pieces.first() else { return Ok(None) };
+        if settings.baseline_events.is_some() && baseline.is_empty() {
+            return Err(SpectrumError::NoBaseline.into());
+        }
         let frequencies = settings.grid.frequencies(first.spectrogram.fs())?;
         let needs_peak = settings.bands.iter().any(|band| band.from_alpha_peak);
         let peak = if needs_peak { alpha_peak(&pieces, notes)? } else { 0.0 };
         let bands: Vec<Band> = settings.bands.iter().map(|band| band.resolve(peak)).collect();
-        for piece in pieces.iter_mut().filter(|_| !bands.is_empty()) {
+        for piece in pieces.iter_mut().chain(&mut baseline).filter(|_| !bands.is_empty()) {
             piece.bands = piece.spectrogram.band_courses(&bands)?;
         }
         Ok(Some(Self {
             thresholds: thresholds(&pieces, settings, notes),
             frequencies,
             pieces,
+            baseline,
             unit: unit.into(),
             is_gain: settings.scale == Some(Scale::Transfer),
             bands,
@@ -105,6 +117,25 @@ impl ChannelSpectra {
         found.retain(|component| self.asked.contains(&component.frequency));
         found
     }
+}
+
+/// For each label, one piece whose model has the mean parameters of its epochs' models.
+fn with_mean_parameters(pieces: &[Piece]) -> Result<Vec<Piece>> {
+    let mut labels: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    for piece in pieces {
+        if piece.key.epoch.is_none() {
+            return Err(SpectrumError::UnalignedEpochs.into());
+        }
+        let model = piece.spectrogram.model().ok_or(SpectrumError::NoParameters)?;
+        labels.entry(&piece.key.label).or_default().push((&piece.key, model));
+    }
+    let means = labels.values().map(|epochs| {
+        let (key, (_, scale)) = epochs[0];
+        let models: Vec<_> = epochs.iter().map(|(_, (model, _))| *model).collect();
+        let spectrogram = Spectrogram::of_model(spectrum::mean_model(&models)?, scale);
+        Ok(Piece::new(key.without_epoch(), spectrogram, None))
+    });
+    means.collect()
 }
 
 fn alpha_peak(pieces: &[Piece], notes: &mut Notes) -> Result<f64> {

@@ -6,6 +6,7 @@ use tvar_core::{Evolution, Source};
 use crate::bands::NamedBand;
 use crate::defaults::spectrum::USUAL_ALPHA_PEAK;
 use crate::grid::Grid;
+use crate::input::Span;
 use crate::journal::Notes;
 use crate::models;
 use crate::problems::{Result, SpectrumError, SpectrumWarning};
@@ -66,6 +67,12 @@ pub struct Settings {
     pub scale: Option<Scale>,
     /// Whether the epochs are going to be averaged, so that each may be noisier and sharper.
     pub for_average: bool,
+    /// Whether the epochs are going to share an average or a baseline.
+    pub combines_epochs: bool,
+    /// Whether the models of each label's epochs are replaced by one with their mean parameters.
+    pub averages_parameters: bool,
+    /// The labels of other events, and the seconds around them, that are the baseline.
+    pub baseline_events: Option<(Vec<String>, Span)>,
 }
 
 impl Settings {

@@ -36,8 +36,8 @@ pub fn of_table<E: From<Error>>(
         let mut notes = Notes::default();
         let pieces = pieces_of(channel, input, settings, &mut notes).map_err(located)?;
         let marks = channel[0].0.epoch.is_none().then(|| events[..].into());
-        let spectra =
-            ChannelSpectra::gather(pieces, "", marks, settings, &mut notes).map_err(located)?;
+        let spectra = ChannelSpectra::gather(pieces, Vec::new(), "", marks, settings, &mut notes)
+            .map_err(located)?;
         journal.note(&channel[0].0.channel, notes);
         if let Some(spectra) = spectra {
             is_empty = false;
