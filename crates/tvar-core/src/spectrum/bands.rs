@@ -4,10 +4,10 @@ use ndarray::Array2;
 
 use super::adaptive::{Cells, Reader, Span};
 use super::band::{Band, BandCourse, BandPower};
+use super::batch::{Lanes, ROWS};
 use super::level::Leveller;
-use super::mesh::Nodes;
 use super::morlet::{Morlet, Wavelet};
-use super::simpson::Panels;
+use super::simpson::{Panels, nodes_between};
 use super::spectrogram::{Kind, Spectrogram};
 use super::windowed::interpolate;
 use crate::error::{Result, require};
@@ -17,16 +17,48 @@ use crate::simd::vectorised;
 pub struct BandMeter<'a> {
     source: Source<'a>,
     values: Vec<f64>,
-    enclosed: Vec<f64>,
+    enclosed: Vec<[f64; 1]>,
     results: Vec<BandPower>,
 }
 
 /// A kind of spectrogram, and what each band needs of it.
 enum Source<'a> {
-    Model { leveller: Box<Leveller<'a>>, bands: Vec<Band> },
+    Model(Box<ModelBands<'a>>),
     Sampled { densities: &'a Array2<f32>, spacing: f64, nodes: Vec<Vec<f64>> },
     Adaptive { reader: Reader<'a>, samples: &'a [usize], cells: &'a Cells, spans: Vec<Span> },
     Wavelets { morlet: &'a Morlet, samples: &'a [usize], nodes: Vec<(Vec<f64>, Vec<Wavelet>)> },
+}
+
+/// The bands of a model, which are measured a batch of rows at a time.
+struct ModelBands<'a> {
+    leveller: Leveller<'a>,
+    bands: Vec<Band>,
+    enclosed: Vec<Lanes>,
+    /// Each band's measures in the batch that was loaded last.
+    measures: Vec<[BandPower; ROWS]>,
+}
+
+impl ModelBands<'_> {
+    fn at(&mut self, row: usize) -> impl Iterator<Item = BandPower> {
+        let Self { leveller, bands, enclosed, measures } = self;
+        if leveller.load(row) {
+            let Leveller { mesh, shapes, factors, .. } = leveller;
+            measures.clear();
+            vectorised(
+                #[inline(always)]
+                || {
+                    for nodes in bands.iter().map(|&band| mesh.nodes_of(band)) {
+                        let panels = Panels {
+                            frequencies: &mesh.frequencies[nodes.clone()],
+                            values: &shapes[nodes],
+                        };
+                        measures.push(panels.measure(*factors, enclosed));
+                    }
+                },
+            );
+        }
+        measures.iter().map(move |lanes| lanes[row % ROWS])
+    }
 }
 
 impl Spectrogram {
@@ -53,13 +85,14 @@ impl Spectrogram {
             require(has_width, "a band's lower edge", band.low, "below its upper edge")?;
         }
         let source = match &self.0 {
-            Kind::Model(evolution, scale) => Source::Model {
-                leveller: Box::new(Leveller::new(evolution, *scale, bands)),
+            Kind::Model(evolution, scale) => Source::Model(Box::new(ModelBands {
+                leveller: Leveller::new(evolution, *scale, bands),
                 bands: bands.to_vec(),
-            },
+                enclosed: Vec::new(),
+                measures: Vec::new(),
+            })),
             Kind::Sampled { spacing, densities, .. } => {
-                let nodes =
-                    |band: &Band| Nodes::between(&[band.low, band.high], spacing / 2.0).frequencies;
+                let nodes = |band: &Band| nodes_between(&[band.low, band.high], spacing / 2.0);
                 Source::Sampled {
                     densities,
                     spacing: *spacing,
@@ -103,22 +136,17 @@ impl BandMeter<'_> {
         let Self { source, values, enclosed, results } = self;
         results.clear();
         match source {
-            Source::Model { leveller, bands } => {
-                let factor = leveller.load(row, true).factor;
-                let nodes = &leveller.mesh.nodes;
-                for span in bands.iter().map(|&band| nodes.of(band)) {
-                    let frequencies = &nodes.frequencies[span.clone()];
-                    let panels = Panels { frequencies, values: &leveller.shapes[span] };
-                    results.push(panels.measure(factor, enclosed));
-                }
-            }
+            Source::Model(model) => results.extend(model.at(row)),
             Source::Sampled { densities, spacing, nodes } => {
                 for frequencies in nodes {
                     values.clear();
                     values.extend(
                         frequencies.iter().map(|f| interpolate(densities.row(row), f / *spacing)),
                     );
-                    results.push(Panels { frequencies, values }.measure(1.0, enclosed));
+                    results.extend(
+                        Panels { frequencies, values: values.as_chunks().0 }
+                            .measure([1.0], enclosed),
+                    );
                 }
             }
             Source::Adaptive { reader, samples, cells, spans } => {
@@ -135,7 +163,10 @@ impl BandMeter<'_> {
             Source::Wavelets { morlet, samples, nodes } => {
                 for (frequencies, wavelets) in nodes {
                     morlet.densities(wavelets, samples[row], values);
-                    results.push(Panels { frequencies, values }.measure(1.0, enclosed));
+                    results.extend(
+                        Panels { frequencies, values: values.as_chunks().0 }
+                            .measure([1.0], enclosed),
+                    );
                 }
             }
         }

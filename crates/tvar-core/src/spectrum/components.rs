@@ -7,9 +7,11 @@ use std::f64::consts::{PI, TAU};
 
 use num_complex::Complex64;
 
+use super::batch::{Batch, ROWS};
 use super::frozen::Frozen;
 use super::mesh::Mesh;
 use super::scale::Scale;
+use super::simpson::Panels;
 use crate::evolution::Evolution;
 use crate::polynomial::{is_real, poles};
 
@@ -71,7 +73,7 @@ pub fn components(evolution: &Evolution, row: usize, scale: Scale) -> Vec<Compon
             let variance = if model.numerator.len() == 1 {
                 found.iter().map(|component| component.power).sum()
             } else {
-                Mesh::new(evolution.fs, &[]).integrate(&model) * 2.0 / evolution.fs
+                variance_gain(&mut model, row)
             };
             evolution.power[row] / variance
         }
@@ -82,4 +84,16 @@ pub fn components(evolution: &Evolution, row: usize, scale: Scale) -> Vec<Compon
         a.frequency.total_cmp(&b.frequency).then(a.bandwidth.total_cmp(&b.bandwidth))
     });
     found
+}
+
+/// The variance of a model for unit innovations, by integrating its spectrum.
+fn variance_gain(model: &mut Frozen, row: usize) -> f64 {
+    let fs = model.evolution.fs;
+    let mut batch = Batch::default();
+    batch.load(model, [row; ROWS]);
+    let mut mesh = Mesh::new(fs, &[]);
+    mesh.resolve(&batch);
+    let shape: Vec<_> = mesh.values.iter().map(|reciprocals| [reciprocals[0].recip()]).collect();
+    Panels { frequencies: &mesh.frequencies, values: &shape }.accumulate(&mut Vec::new())[0] * 2.0
+        / fs
 }

@@ -5,7 +5,7 @@ use ndarray::Array2;
 use super::adaptive::{Reader, Span};
 use super::band::Band;
 use super::bands::BandMeter;
-use super::frozen::Phasors;
+use super::batch::{Lanes, Point, ROWS};
 use super::level::Leveller;
 use super::morlet::{Morlet, Wavelet};
 use super::scale::Scale;
@@ -27,7 +27,7 @@ pub struct DensityMeter<'a> {
 
 /// A kind of spectrogram, and what the frequencies need of it.
 enum Source<'a> {
-    Model { leveller: Box<Leveller<'a>>, points: Phasors },
+    Model { leveller: Box<Leveller<'a>>, points: Vec<Point>, reciprocals: Vec<Lanes> },
     Sampled { densities: &'a Array2<f32>, spacing: f64 },
     Adaptive { reader: Reader<'a>, samples: &'a [usize], spans: Vec<Span> },
     Wavelets { morlet: &'a Morlet, samples: &'a [usize], wavelets: Vec<Wavelet> },
@@ -73,7 +73,8 @@ impl Spectrogram {
         let source = match &self.0 {
             Kind::Model(evolution, scale) => Source::Model {
                 leveller: Box::new(Leveller::new(evolution, *scale, &[])),
-                points: Phasors::new(frequencies, evolution.fs),
+                points: Point::all(frequencies, evolution.fs),
+                reciprocals: Vec::new(),
             },
             Kind::Sampled { spacing, densities, .. } => {
                 Source::Sampled { densities, spacing: *spacing }
@@ -105,17 +106,21 @@ impl DensityMeter<'_> {
         let mut points_suffice = false;
         out.clear();
         match source {
-            Source::Model { leveller, points } => {
-                let level = leveller.load(row, means.is_some());
-                leveller.model.reciprocals(points, out);
-                out.iter_mut()
-                    .for_each(|density| *density = level.factor / (*density + level.offset));
+            Source::Model { leveller, points, reciprocals } => {
+                if leveller.load(row) {
+                    leveller.batch.reciprocals(points, reciprocals);
+                }
+                let lane = row % ROWS;
+                let Leveller { factors, offsets, mesh, shapes, .. } = &**leveller;
+                out.extend(
+                    reciprocals.iter().map(|lanes| factors[lane] / (lanes[lane] + offsets[lane])),
+                );
                 if means.is_some() {
                     let range =
                         Band { low: frequencies[0], high: frequencies[frequencies.len() - 1] };
-                    let power = level.factor
-                        * area(&leveller.mesh.nodes.frequencies, &leveller.shapes, range);
-                    let error = (area(frequencies, out, range) - power).abs();
+                    let power =
+                        factors[lane] * area(&mesh.frequencies, |node| shapes[node][lane], range);
+                    let error = (area(frequencies, |node| out[node], range) - power).abs();
                     points_suffice = error.is_nan() || error <= GRID_TOLERANCE * power;
                 }
             }
@@ -142,8 +147,8 @@ impl DensityMeter<'_> {
 }
 
 /// The integral over a range by the trapezoidal rule.
-fn area(frequencies: &[f64], values: &[f64], range: Band) -> f64 {
+fn area(frequencies: &[f64], value: impl Fn(usize) -> f64, range: Band) -> f64 {
     let width = |ends: &[f64]| (ends[1].min(range.high) - ends[0].max(range.low)).max(0.0);
-    let strips = frequencies.windows(2).zip(values.windows(2));
-    strips.map(|(ends, heights)| width(ends) * (heights[0] + heights[1]) / 2.0).sum()
+    let strips = frequencies.windows(2).enumerate();
+    strips.map(|(k, ends)| width(ends) * (value(k) + value(k + 1)) / 2.0).sum()
 }

@@ -6,7 +6,10 @@
 //! nearest in the Itakura–Saito sense is 1/(1/S + λ). It changes the peaks, where the uncertainty
 //! is, and leaves the floor alone.
 
+use pulp::Simd;
+
 use super::band::Band;
+use super::batch::{Batch, Lanes, ROWS, each};
 use super::frozen::Frozen;
 use super::mesh::Mesh;
 use super::scale::Scale;
@@ -15,106 +18,122 @@ use crate::simd::{Eight, dispatched};
 
 /// The highest peak may grow by at most this factor. What is still missing then scales everything.
 const SHARPEST: f64 = 4.0;
+/// Peaks are never cut below this many times the mean density, so that a variance that is too high,
+/// as before a sudden quiet, scales the spectrum instead of erasing its shape.
+const FLATTEST: f64 = 10.0;
 const NEWTON_STEPS: usize = 2;
 
-/// A spectrum is `factor` / (the model's reciprocal + `offset`).
-#[derive(Clone, Copy)]
-pub(super) struct Level {
-    pub factor: f64,
-    pub offset: f64,
-}
-
-/// Loads rows of an evolution as spectra of a given scale.
+/// Loads batches of an evolution's rows as spectra of a given scale.
 pub(super) struct Leveller<'a> {
-    /// The model that was loaded last.
-    pub model: Frozen<'a>,
+    model: Frozen<'a>,
+    /// Whether the mesh and the shapes are wanted whatever the scale.
+    resolves: bool,
+    /// The first row of the batch that was loaded last.
+    first: Option<usize>,
+    pub batch: Batch,
     pub mesh: Mesh,
-    weights: Vec<f64>,
-    /// After a load with `resolve`: 1/(reciprocal + offset) at the mesh's nodes, and some padding.
-    pub shapes: Vec<f64>,
+    /// A spectrum is `factors` / (its reciprocal + `offsets`).
+    pub factors: Lanes,
+    pub offsets: Lanes,
+    /// 1/(reciprocal + offset) at the mesh's nodes.
+    pub shapes: Vec<Lanes>,
 }
 
 impl<'a> Leveller<'a> {
+    /// The mesh and the shapes are set if there are `bands`, or if the scale is the local power.
     pub fn new(evolution: &'a Evolution, scale: Scale, bands: &[Band]) -> Self {
         Self {
             model: Frozen::new(evolution, scale),
+            resolves: scale == Scale::Power || !bands.is_empty(),
+            first: None,
+            batch: Batch::default(),
             mesh: Mesh::new(evolution.fs, bands),
-            weights: Vec::new(),
+            factors: [0.0; ROWS],
+            offsets: [0.0; ROWS],
             shapes: Vec::new(),
         }
     }
 
-    /// Loads a row. With `resolve`, the mesh and the shapes are set whatever the scale.
-    pub fn load(&mut self, row: usize, resolve: bool) -> Level {
+    /// Loads the batch in which `row` has lane `row % ROWS`, and tells whether that is a new one.
+    pub fn load(&mut self, row: usize) -> bool {
         let Frozen { evolution, scale, .. } = self.model;
-        self.model.load(row);
-        let own = if scale == Scale::Transfer {
-            1.0
-        } else {
-            2.0 * evolution.variance[row] / evolution.fs
-        };
-        let power =
-            Some(evolution.power[row]).filter(|power| scale == Scale::Power && !power.is_nan());
-        if power.is_none() && !resolve {
-            return Level { factor: own, offset: 0.0 };
+        assert!(row < evolution.len(), "row {row} is out of range");
+        let first = row - row % ROWS;
+        if self.first.replace(first) == Some(first) {
+            return false;
         }
-        self.mesh.resolve(&self.model);
-        let nodes = &mut self.mesh.nodes;
-        nodes.weights(16, &mut self.weights);
-        nodes.values.resize(self.weights.len(), nodes.values[0]);
-        self.shapes.resize(self.weights.len(), 0.0);
-        let (offset, area) = flatten(
-            &nodes.values,
-            &self.weights,
-            &mut self.shapes,
-            power.map_or(f64::NAN, |power| power / own),
-            evolution.fs / 2.0,
-        );
-        Level { factor: power.map_or(own, |power| power / area), offset }
+        let rows: [usize; ROWS] =
+            std::array::from_fn(|lane| (first + lane).min(evolution.len() - 1));
+        self.batch.load(&mut self.model, rows);
+        self.factors = rows.map(|row| match scale {
+            Scale::Transfer => 1.0,
+            _ => 2.0 * evolution.variance[row] / evolution.fs,
+        });
+        if self.resolves {
+            let powers =
+                rows.map(|row| if scale == Scale::Power { evolution.power[row] } else { f64::NAN });
+            let targets = each(|lane| powers[lane] / self.factors[lane]);
+            self.mesh.resolve(&self.batch);
+            let areas = flatten(&self.mesh, targets, &mut self.offsets, &mut self.shapes);
+            let own = self.factors;
+            self.factors =
+                each(
+                    |lane| {
+                        if powers[lane].is_nan() { own[lane] } else { powers[lane] / areas[lane] }
+                    },
+                );
+        }
+        true
     }
 }
 
 dispatched! {
-    /// The λ at which the integral of 1/(reciprocal + λ) over `range` hertz is about `target`, and
-    /// that integral. `shapes` gets the integrand.
-    fn flatten(simd, reciprocals: &'a [f64], weights: &'a [f64], shapes: &'a mut [f64], target: f64, range: f64) -> (f64, f64) {
-        let reciprocals = reciprocals.as_chunks().0;
-        let weights = weights.as_chunks().0;
-        let shapes = shapes.as_chunks_mut().0;
-        let mut smallest = Eight::splat(simd, f64::INFINITY);
-        for &chunk in reciprocals {
-            smallest = smallest.min(Eight::new(simd, chunk));
-        }
-        // Peaks are never cut below ten times the mean density, so that a variance that is too high,
-        // as before a sudden quiet, scales the spectrum instead of erasing its shape.
-        let lowest = (SHARPEST.recip() - 1.0) * smallest.lowest();
-        let highest = 0.1 * range / target;
-        let mut lambda = 0.0;
-        let mut steps = if target.is_normal() { NEWTON_STEPS } else { 0 };
-        loop {
-            let mut areas = [Eight::splat(simd, 0.0); 2];
-            let mut slopes = [Eight::splat(simd, 0.0); 2];
-            for ((reciprocals, weights), shapes) in reciprocals.chunks_exact(2).zip(weights.chunks_exact(2)).zip(shapes.chunks_exact_mut(2)) {
-                // One division serves two vectors.
-                let shifted = [Eight::new(simd, reciprocals[0]) + Eight::splat(simd, lambda), Eight::new(simd, reciprocals[1]) + Eight::splat(simd, lambda)];
-                let both = Eight::splat(simd, 1.0) / (shifted[0] * shifted[1]);
-                for k in 0..2 {
-                    let shape = both * shifted[1 - k];
-                    let weighted = shape * Eight::new(simd, weights[k]);
-                    shapes[k] = shape.values;
-                    areas[k] = areas[k] + weighted;
-                    slopes[k] = weighted.mul_add(shape, slopes[k]);
-                }
-            }
-            let area = (areas[0] + areas[1]).sum();
-            let slope = (slopes[0] + slopes[1]).sum();
+    /// Finds the λ at which the integral of 1/(reciprocal + λ) is about the target, and returns that
+    /// integral. `shapes` gets the integrand.
+    fn flatten(simd, mesh: &'a Mesh, targets: Lanes, lambdas: &'a mut Lanes, shapes: &'a mut Vec<Lanes>) -> Lanes {
+        let range = mesh.frequencies[mesh.frequencies.len() - 1];
+        shapes.resize(mesh.values.len(), [0.0; ROWS]);
+        *lambdas = [0.0; ROWS];
+        for _ in 0..if targets.iter().any(|target| target.is_normal()) { NEWTON_STEPS } else { 0 } {
+            let [areas, slopes] = integrate(simd, mesh, *lambdas, shapes);
             // Newton's method on 1/area², which is linear in λ for a single resonance.
-            let next = (lambda + 0.5 * area / slope * ((area / target).powi(2) - 1.0)).min(highest).max(lowest);
-            if steps == 0 || next == lambda {
-                return (lambda, area);
-            }
-            lambda = next;
-            steps -= 1;
+            *lambdas = each(#[inline(always)] |k| {
+                let next = lambdas[k] + 0.5 * areas[k] / slopes[k] * ((areas[k] / targets[k]).powi(2) - 1.0);
+                let bounded = next.min(range / (FLATTEST * targets[k])).max((SHARPEST.recip() - 1.0) * mesh.smallest[k]);
+                if targets[k].is_normal() { bounded } else { 0.0 }
+            });
         }
+        integrate(simd, mesh, *lambdas, shapes)[0]
     }
+}
+
+/// The integrals of 1/(reciprocal + λ) and of its square. `shapes` gets the former's integrand.
+#[inline(always)]
+fn integrate<S: Simd>(simd: S, mesh: &Mesh, lambdas: Lanes, shapes: &mut [Lanes]) -> [Lanes; 2] {
+    let lambdas = Eight::new(simd, lambdas);
+    let one = Eight::splat(simd, 1.0);
+    let four = Eight::splat(simd, 4.0);
+    let mut area = Eight::splat(simd, 0.0);
+    let mut slope = area;
+    let mut start = mesh.frequencies[0];
+    let mut left = one / (Eight::new(simd, mesh.values[0]) + lambdas);
+    shapes[0] = left.values;
+    let panels =
+        mesh.frequencies[1..].as_chunks().0.iter().zip(mesh.values[1..].as_chunks::<2>().0);
+    for ((&[_, end], values), shapes) in panels.zip(shapes[1..].as_chunks_mut().0) {
+        // One division serves two nodes.
+        let near = Eight::new(simd, values[0]) + lambdas;
+        let far = Eight::new(simd, values[1]) + lambdas;
+        let both = one / (near * far);
+        let middle = both * far;
+        let right = both * near;
+        let weight = Eight::splat(simd, (end - start) * (1.0 / 6.0));
+        let inner = four * middle;
+        area = weight.mul_add(left + right + inner, area);
+        slope = weight.mul_add(left.mul_add(left, right.mul_add(right, inner * middle)), slope);
+        *shapes = [middle.values, right.values];
+        start = end;
+        left = right;
+    }
+    [area.values, slope.values]
 }

@@ -18,6 +18,7 @@ mod adaptive;
 mod alpha;
 mod band;
 mod bands;
+mod batch;
 mod components;
 mod density;
 mod frozen;

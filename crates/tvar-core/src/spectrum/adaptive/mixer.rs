@@ -75,7 +75,9 @@ dispatched! {
                     group[k * width + column] = sums[k];
                 }
             }
-            mixed.lines.extend_from_slice(&group);
+            for &line in &group {
+                mixed.lines.push(line);
+            }
         }
         mixed.lines.truncate(count * width);
         mixed

@@ -30,6 +30,7 @@ use crate::error::{Result, require_positive};
 use crate::recursive::{self, Estimate, Settings};
 use crate::regressors::{Series, Structure};
 use crate::signal::{rate_for, resample};
+use crate::simd::vectorised;
 use crate::stats::mean_of;
 
 /// Where the first tier ends, in hertz: the top of the beta band.
@@ -208,7 +209,13 @@ impl Reader<'_> {
         let variance = size * size;
         for (cursor, (_, bins)) in self.cursors.iter_mut().zip(tiers) {
             let densities = &cursor.read(sample as f64 / fs)[bins.clone()];
-            self.densities.extend(densities.iter().map(|&density| f64::from(density) * variance));
+            vectorised(
+                #[inline(always)]
+                || {
+                    self.densities
+                        .extend(densities.iter().map(|&density| f64::from(density) * variance))
+                },
+            );
         }
         &self.densities
     }

@@ -214,6 +214,7 @@ dispatched! {
         let mut out = Plane::with_room(plane.rows(), *width);
         let span = 2 * lead + TOGETHER;
         let mut padded = Vec::new();
+        let mut group = vec![Line::default(); TOGETHER];
         for at in (0..lines.len()).step_by(TOGETHER) {
             let first = at.wrapping_sub(lead);
             let inputs = lines.get(first..).and_then(|rest| rest.get(..span)).unwrap_or_else(|| {
@@ -222,15 +223,16 @@ dispatched! {
                 &padded
             });
             let mut sums = [Line::default(); TOGETHER];
-            for (tap, &weight) in kernel.iter().enumerate() {
-                let inputs = &inputs[tap * width..][..TOGETHER];
+            // With no bounds to check in it, the loop keeps its sums in registers.
+            for (&weight, inputs) in kernel.iter().zip(inputs.windows(TOGETHER).step_by(*width)) {
                 for k in 0..TOGETHER {
                     sums[k].add_product(simd, weight, &inputs[k]);
                 }
             }
-            for sum in sums {
-                out.lines.push(sum);
+            for k in 0..TOGETHER {
+                group[k] = sums[k];
             }
+            out.lines.extend_from_slice(&group);
         }
         out.lines.truncate(lines.len());
         out
