@@ -89,7 +89,7 @@ fn the_library_gives_the_numbers_of_the_command() {
     settings.bands = vec!["alpha".parse().unwrap()];
     let mut power = Vec::new();
     let outcome = spectrum::run(&source, &settings, |channel| {
-        power = channel.band_courses(&channel.pieces[0])?.remove(0).power;
+        power.clone_from(&channel.pieces[0].bands[0].power);
         Ok::<(), Error>(())
     });
     outcome.unwrap();

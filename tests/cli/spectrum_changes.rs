@@ -33,11 +33,15 @@ fn the_default_meets_the_target_of_alpha_blocks() {
 
 #[test]
 fn a_brief_desynchronisation_reads_in_full() {
-    for method in ["", "--method morlet"] {
-        let table = Shell::new()
-            .table(&format!("tvar spectrum $CASES/erd_brief.edf --event go {ERD} {method}"));
-        assert!((-97.0..-88.0).contains(&at(&table, "erds", 0.5)));
-        assert!(at(&table, "erds", -0.375).abs() < 10.0);
+    let curve = |flags: &str| {
+        Shell::new().table(&format!("tvar spectrum $CASES/erd_brief.edf --event go {ERD} {flags}"))
+    };
+    let plain = curve("--method stft --segment 0.75");
+    for table in ["", "--method morlet"].map(curve) {
+        assert!(at(&table, "erds", 0.5) < -88.0);
+        for time in [-0.375, 0.0, 0.5, 1.0, 1.375] {
+            assert_close(&[at(&table, "erds", time)], &[at(&plain, "erds", time)], 5.0);
+        }
     }
 }
 
@@ -66,7 +70,7 @@ fn a_flag_of_a_model_gives_the_single_model() {
     }
     shell.says("tvar spectrum demo.edf --method adaptive --order 6", 2, &["--order", "adaptive"]);
     shell.says("tvar spectrum demo.edf --cycles 5", 2, &["--method morlet"]);
-    shell.says("tvar spectrum demo.edf --method morlet --cycles 1", 2, &["cycles", "2 to 100"]);
+    shell.says("tvar spectrum demo.edf --method morlet --cycles 1", 1, &["cycles", "2 to 100"]);
 }
 
 #[test]
@@ -214,9 +218,10 @@ fn a_real_seizure_shows_two_falling_harmonics_and_real_mu_has_a_peak() {
     assert!(first[1] < first[0] - 0.2 && second[1] < second[0] - 0.4);
     assert_close(&ratios(&second, &first), &[2.0; 2], 0.15);
 
-    for run in ["S001R01", "S001R03"] {
+    // The single model is at the edge 70% and 100% of the time. The second run has a true peak there too.
+    for (run, most) in [("S001R01", 0.05), ("S001R03", 0.33)] {
         let mu =
             shell.table(&format!("tvar spectrum $DATA/eeg/{run}.edf -c C3 --end 59 --bands mu"));
-        assert!(share(&mu.numbers("peak_freq"), |peak| peak < 8.1) < 0.2, "{run}");
+        assert!(share(&mu.numbers("peak_freq"), |peak| peak < 8.1) < most, "{run}");
     }
 }

@@ -16,7 +16,7 @@
 //!
 //! spectrum::run(&source, &settings, |channel| {
 //!     let alpha = &channel.pieces[0].bands[0];
-//!     assert_eq!(format!("{:.2}", alpha.power[80]), "197.06");
+//!     assert_eq!(format!("{:.0}", alpha.power[80]), "186");
 //!     Ok::<(), Error>(())
 //! })?;
 //! # Ok::<(), Box<dyn std::error::Error>>(())

@@ -24,6 +24,7 @@ pub fn run(args: &Args) -> Result<()> {
             ("--threshold", args.view.threshold.is_some()),
             ("--components", args.view.components),
             ("--transfer", args.view.transfer),
+            ("--baseline", args.erds.baseline.is_some()),
         ]);
         let flags =
             live::Flags { live: args.live, recording: &args.recording, output: &args.output, idle };

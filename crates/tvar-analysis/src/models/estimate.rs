@@ -30,17 +30,7 @@ struct Run<'a> {
 }
 
 impl Settings {
-    /// Models each trace.
-    pub(crate) fn estimate(
-        &self,
-        traces: &mut [Trace],
-        timeline: &Timeline,
-        examines: bool,
-    ) -> Vec<Result<Models>> {
-        self.estimate_with_progress(traces, timeline, examines, &Journal::default())
-    }
-
-    /// As [`estimate`](Self::estimate), and tells `journal` how far each fit has come.
+    /// Models each trace, and tells `journal` how far each fit has come.
     pub(crate) fn estimate_with_progress(
         &self,
         traces: &mut [Trace],

@@ -10,12 +10,14 @@ use crate::defaults::spectrum::{
 };
 use crate::epochs::{Cut, Timeline};
 use crate::input::{Input, Robust};
+use crate::journal::Journal;
+use crate::key::Key;
 use crate::models::{self, Estimator};
 use crate::prepare::Trace;
 use crate::problems::Result;
 
 /// The spectra of each cut of a trace.
-pub(super) type Spectra = Vec<(Cut, Spectrogram)>;
+pub(super) type Spectra = Vec<(Key, Cut, Spectrogram)>;
 
 /// A method with everything resolved.
 pub(super) enum Plan {
@@ -79,15 +81,25 @@ impl Plan {
         settings: &Settings,
         traces: &mut [Trace],
         timeline: &Timeline,
+        journal: &Journal,
     ) -> Vec<Result<Spectra>> {
         match self {
             Self::Adaptive(tracker) => adaptive(tracker, settings, traces, timeline),
             Self::Model(model) => {
-                let outcomes = model.estimate(traces, timeline, false).into_iter().zip(traces);
+                let outcomes = model
+                    .estimate_with_progress(traces, timeline, false, journal)
+                    .into_iter()
+                    .zip(traces);
                 let spectra = outcomes.map(|(models, trace)| {
                     let cuts = models?.cuts.into_iter();
                     Ok(cuts
-                        .map(|one| (one.cut, settings.spectra_of(one.evolution, &mut trace.notes)))
+                        .map(|one| {
+                            (
+                                one.key(&trace.label),
+                                one.cut,
+                                settings.spectra_of(one.evolution, &mut trace.notes),
+                            )
+                        })
                         .collect())
                 });
                 spectra.collect()
@@ -143,7 +155,7 @@ fn cut_up(trace: &mut Trace, timeline: &Timeline, read: Reading) -> Result<Spect
     let spectra = timeline.cuts(trace).into_iter().map(|cut| {
         let shift = cut.start - cut.samples.start as f64 / trace.fs;
         let spectrogram = read(trace, &cut.rows)?.shifted(shift);
-        Ok((cut, spectrogram))
+        Ok((cut.key(&trace.label), cut, spectrogram))
     });
     spectra.collect()
 }

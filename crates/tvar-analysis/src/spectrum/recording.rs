@@ -6,6 +6,7 @@ use super::settings::Settings;
 use crate::defaults::spectrum::{CHANNELS_AT_ONCE, MOST_EPOCH_ROWS, STEP, USUAL_OVERLAP};
 use crate::epochs::Timeline;
 use crate::input::Span;
+use crate::journal::Journal;
 use crate::key::Key;
 use crate::prepare::{Defaults, Loader, Trace};
 use crate::problems::{Error, Result, SpectrumError};
@@ -15,6 +16,7 @@ use crate::source::Source;
 struct Run<'a> {
     settings: &'a Settings,
     plan: &'a Plan,
+    journal: &'a Journal,
     timeline: Timeline,
     /// The epochs of a baseline at other events.
     baseline: Option<Timeline>,
@@ -43,8 +45,14 @@ pub fn run<E: From<Error>>(
     for timeline in baseline.iter().chain([&timeline]) {
         check_size(&loader, timeline, step)?;
     }
-    let run =
-        Run { settings, plan: &plan, timeline, baseline, for_figure: source.input.for_figure };
+    let run = Run {
+        settings,
+        plan: &plan,
+        journal: &source.journal,
+        timeline,
+        baseline,
+        for_figure: source.input.for_figure,
+    };
     loader.for_each_group(
         |traces| run.analyse(traces),
         |_, channel| channel.map_or(Ok(()), &mut emit),
@@ -70,9 +78,10 @@ fn check_size(loader: &Loader, timeline: &Timeline, step: f64) -> Result<()> {
 impl Run<'_> {
     /// One result for each trace. A channel's spectra stand with the last of its stretches that has any.
     fn analyse(&self, traces: &mut [Trace]) -> Vec<Result<Option<ChannelSpectra>>> {
-        let estimate = |timeline| self.plan.estimate(self.settings, traces, timeline);
+        let estimate = |timeline| self.plan.estimate(self.settings, traces, timeline, self.journal);
         let mut baselines = self.baseline.as_ref().map(estimate).unwrap_or_default().into_iter();
-        let mut estimates = self.plan.estimate(self.settings, traces, &self.timeline).into_iter();
+        let mut estimates =
+            self.plan.estimate(self.settings, traces, &self.timeline, self.journal).into_iter();
         let mut results = Vec::new();
         for stretches in traces.chunk_by_mut(|a, b| a.label == b.label) {
             let first = results.len();
@@ -81,8 +90,8 @@ impl Run<'_> {
             for (trace, spectra) in stretches.iter_mut().zip(estimates.by_ref()) {
                 let other = baselines.next().unwrap_or(Ok(Vec::new()));
                 results.push(self.pieces_of(trace, spectra).and_then(|own| {
-                    baseline.extend(other?.into_iter().map(|(cut, spectrogram)| {
-                        Piece::new(Key { label: None, ..cut.key(&trace.label) }, spectrogram, None)
+                    baseline.extend(other?.into_iter().map(|(key, _, spectrogram)| {
+                        Piece::new(Key { label: None, ..key }, spectrogram, None)
                     }));
                     pieces.extend(own);
                     Ok(None)
@@ -105,9 +114,9 @@ impl Run<'_> {
 
     fn pieces_of(&self, trace: &mut Trace, spectra: Result<Spectra>) -> Result<Vec<Piece>> {
         self.settings.check_rate(trace.fs, &mut trace.notes)?;
-        let pieces = spectra?.into_iter().map(|(cut, spectrogram)| {
+        let pieces = spectra?.into_iter().map(|(key, cut, spectrogram)| {
             let signal = (self.for_figure && !cut.samples.is_empty()).then(|| cut.signal(trace));
-            Piece::new(cut.key(&trace.label), spectrogram, signal)
+            Piece::new(key, spectrogram, signal)
         });
         Ok(pieces.collect())
     }

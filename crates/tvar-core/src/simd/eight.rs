@@ -60,16 +60,6 @@ impl<S: Simd> Eight<S> {
     }
 
     #[inline(always)]
-    pub fn min(mut self, other: Self) -> Self {
-        let a = cast_slice_mut::<_, S::f64s>(&mut self.values);
-        let b = cast_slice(&other.values);
-        for k in 0..a.len() {
-            a[k] = self.simd.min_f64s(a[k], b[k]);
-        }
-        self
-    }
-
-    #[inline(always)]
     pub fn sum(mut self) -> f64 {
         let mut vectors = cast_slice_mut::<_, S::f64s>(&mut self.values);
         while vectors.len() > 1 {
@@ -80,13 +70,6 @@ impl<S: Simd> Eight<S> {
             vectors = low;
         }
         self.simd.reduce_sum_f64s(vectors[0])
-    }
-
-    #[inline(always)]
-    pub fn lowest(self) -> f64 {
-        self.values
-            .into_iter()
-            .fold(f64::INFINITY, |low, value| if value < low { value } else { low })
     }
 }
 

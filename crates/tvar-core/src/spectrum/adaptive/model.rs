@@ -13,7 +13,7 @@ use crate::signal::{bridge, local_mean};
 
 /// Slow frames over which the innovation variance is smoothed as a logarithm. That keeps a blink
 /// from drawing a stripe across all frequencies.
-const VARIANCE_FRAMES: f64 = 1.0;
+const VARIANCE_FRAMES: f64 = 1.3;
 
 /// A model at each slow frame.
 pub(super) struct Model {
