@@ -60,6 +60,7 @@ dispatched! {
         let mut mixed = Plane::with_room(count, width);
         let mut group = vec![Line::default(); TOGETHER * width];
         for first in (0..count).step_by(TOGETHER) {
+            #[allow(clippy::needless_range_loop, reason = "plain indices keep the sums in registers")]
             for (column, strip) in mixer.strips.iter().enumerate() {
                 let mut rows: [&[f32]; TOGETHER] = [&[]; TOGETHER];
                 for k in 0..TOGETHER {

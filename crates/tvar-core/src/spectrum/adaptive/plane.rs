@@ -229,6 +229,7 @@ dispatched! {
                     sums[k].add_product(simd, weight, &inputs[k]);
                 }
             }
+            #[allow(clippy::manual_memcpy, reason = "a copy would keep the sums out of registers")]
             for k in 0..TOGETHER {
                 group[k] = sums[k];
             }
