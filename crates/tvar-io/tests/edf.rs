@@ -136,3 +136,27 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn stretches_that_touch_or_nearly_touch_can_be_read_back() {
+    // No record of a length that EDF can state at 512 Hz divides 102 samples.
+    let samples: Vec<f64> = (0..306).map(f64::from).collect();
+    let signals = [EdfSignal { label: "O1", unit: "uV", stretches: samples.chunks(102).collect() }];
+    let write = |starts: [f64; 3]| {
+        let mut bytes = Vec::new();
+        write_edf(&mut bytes, &signals, 512.0, &starts.map(|sample| sample / 512.0), &[]).unwrap();
+        open(&bytes).unwrap()
+    };
+    let joined = write([0.0, 102.0, 204.0]);
+    assert_eq!(joined.format, "EDF+C");
+    assert_eq!(joined.read(0, 0, 0..306).unwrap(), samples);
+    let boundaries = joined.annotations.iter().filter(|note| note.text == "boundary");
+    assert_eq!(
+        boundaries.map(|note| (note.onset * 512.0).round()).collect::<Vec<_>>(),
+        [102.0, 204.0]
+    );
+
+    let apart = write([0.0, 102.0, 600.0]);
+    assert_eq!(apart.read(0, 1, 0..102).unwrap(), samples[204..]);
+    assert_eq!(write([0.0, 103.0, 600.0]).read(0, 0, 0..102).unwrap(), samples[..102]);
+}

@@ -3,6 +3,7 @@
 mod annotations;
 mod header;
 mod records;
+mod scale;
 mod write;
 
 use std::path::Path;

@@ -1,9 +1,11 @@
 //! Writing EDF+.
 
 use std::io::{self, Write};
+use std::ops::Range;
 
 use super::header::SIGNAL_FIELDS;
-use crate::annotation::Annotation;
+use super::scale::{Scale, fit_field};
+use crate::annotation::{Annotation, BOUNDARY};
 
 /// A signal to write.
 #[derive(Debug, Clone)]
@@ -16,8 +18,9 @@ pub struct EdfSignal<'a> {
     pub stretches: Vec<&'a [f64]>,
 }
 
-/// Writes signals of one rate as EDF+C or, when there are several stretches, as EDF+D with the
-/// stretches starting at `starts` seconds. Samples are rounded to 16 bits of each signal's range.
+/// Writes signals of one rate as EDF+C or, when there are gaps between stretches, as EDF+D with the
+/// stretches starting at `starts` seconds. Stretches that touch are joined under a `boundary`
+/// annotation. Samples are rounded to 16 bits of each signal's range.
 ///
 /// The length of a data record is chosen to divide the signals. Where the format allows no such
 /// length, the last value is repeated under a `BAD_ACQ_SKIP` annotation, which MNE understands.
@@ -40,78 +43,160 @@ pub fn write_edf(
     {
         return Err(io::Error::other("EDF output needs signals of one length"));
     }
-    let scales = signals.iter().map(Scale::new).collect::<io::Result<Vec<_>>>()?;
-    let (per_record, duration) = record_length(fs, &lengths)?;
-
-    let mut records = Vec::new();
+    let scales = signals
+        .iter()
+        .map(|signal| Scale::new(signal.label, &signal.stretches))
+        .collect::<io::Result<Vec<_>>>()?;
     let mut notes = annotations.to_vec();
-    let mut padding = 0;
-    for (stretch, (&len, start)) in lengths.iter().zip(starts).enumerate() {
-        records.extend(
-            (0..len.div_ceil(per_record))
-                .map(|k| (stretch, k * per_record, start + k as f64 * duration)),
-        );
-        let added = len.next_multiple_of(per_record) - len;
-        if added > 0 {
-            notes.push(Annotation {
-                onset: start + len as f64 / fs,
-                duration: Some(added as f64 / fs),
-                text: "BAD_ACQ_SKIP".into(),
-            });
-        }
-        padding += added;
-    }
-    // Annotations may stand in any record, so they are spread evenly to keep the records small.
-    let mut lists: Vec<Vec<u8>> = records.iter().map(|record| list(record.2, None, "")).collect();
-    for (k, note) in notes.iter().enumerate() {
-        lists[k * records.len() / notes.len()].extend(list(note.onset, note.duration, &note.text));
-    }
+    let parts = join_touching(starts, &lengths, fs, &mut notes);
+    let (per_record, duration) = record_length(fs, &parts)?;
+    let padding = mark_padding(&parts, per_record, fs, &mut notes);
+    let lists = annotation_lists(&parts, per_record, duration, &notes);
     let list_samples = lists.iter().map(Vec::len).max().unwrap_or(0) / 2 + 1;
 
-    let mut header = String::new();
-    let mut put =
-        |text: &str, width: usize| header.push_str(&format!("{:<width$.width$}", ascii(text)));
-    for (text, width) in
-        [("0", 8), ("X X X X", 80), ("Startdate X X X X", 80), ("01.01.85", 8), ("00.00.00", 8)]
-    {
-        put(text, width);
-    }
-    put(&(256 * (signals.len() + 2)).to_string(), 8);
-    put(if starts.len() > 1 { "EDF+D" } else { "EDF+C" }, 44);
-    put(&records.len().to_string(), 8);
-    put(&duration.to_string(), 8);
-    put(&(signals.len() + 1).to_string(), 4);
-    let describe = |label: &str, unit: &str, scale: &Scale, samples: usize| -> [String; 10] {
-        let [low, high, count] =
-            [scale.low.to_string(), scale.high.to_string(), samples.to_string()];
-        [label, "", unit, &low, &high, "-32768", "32767", "", &count, ""].map(String::from)
-    };
     let mut fields: Vec<_> = signals
         .iter()
         .zip(&scales)
-        .map(|(signal, scale)| describe(signal.label, signal.unit, scale, per_record))
+        .map(|(signal, scale)| signal_fields(signal.label, signal.unit, scale, per_record))
         .collect();
-    fields.push(describe("EDF Annotations", "", &Scale { low: -1.0, high: 1.0 }, list_samples));
-    for (index, width) in SIGNAL_FIELDS.into_iter().enumerate() {
-        fields.iter().for_each(|signal| put(&signal[index], width));
-    }
-    writer.write_all(header.as_bytes())?;
+    fields.push(signal_fields(
+        "EDF Annotations",
+        "",
+        &Scale { low: -1.0, high: 1.0 },
+        list_samples,
+    ));
+    writer.write_all(header(&fields, parts.len() > 1, lists.len(), duration).as_bytes())?;
 
+    let mut lists = lists.into_iter();
     let mut bytes = Vec::new();
-    for (&(stretch, first, _), mut list) in records.iter().zip(lists) {
-        bytes.clear();
-        for (signal, scale) in signals.iter().zip(&scales) {
-            let samples = signal.stretches[stretch];
-            bytes.extend(
-                (first..first + per_record)
-                    .flat_map(|t| scale.digital(samples[t.min(samples.len() - 1)]).to_le_bytes()),
-            );
+    for part in &parts {
+        let mut streams: Vec<_> = signals.iter().map(|signal| part.samples(signal)).collect();
+        for mut list in lists.by_ref().take(part.len.div_ceil(per_record)) {
+            bytes.clear();
+            for (stream, scale) in streams.iter_mut().zip(&scales) {
+                bytes.extend(
+                    stream.take(per_record).flat_map(|value| scale.digital(value).to_le_bytes()),
+                );
+            }
+            list.resize(2 * list_samples, 0);
+            bytes.extend(list);
+            writer.write_all(&bytes)?;
         }
-        list.resize(2 * list_samples, 0);
-        bytes.extend(list);
-        writer.write_all(&bytes)?;
     }
     Ok(padding)
+}
+
+/// Stretches with no gap between them.
+struct Part {
+    stretches: Range<usize>,
+    start: f64,
+    /// Its samples in all.
+    len: usize,
+}
+
+impl Part {
+    fn end(&self, fs: f64) -> f64 {
+        self.start + self.len as f64 / fs
+    }
+
+    /// The samples that fill up its last record.
+    fn padding(&self, per_record: usize) -> usize {
+        self.len.next_multiple_of(per_record) - self.len
+    }
+
+    /// A signal's samples, and then the last one without end.
+    fn samples(&self, signal: &EdfSignal) -> impl Iterator<Item = f64> {
+        let samples = signal.stretches[self.stretches.clone()].iter().copied().flatten().copied();
+        let last = samples.clone().next_back().unwrap_or_default();
+        samples.chain(std::iter::repeat(last))
+    }
+}
+
+/// EDF+ has no break without a gap, so one becomes an annotation, unless there is one already.
+fn join_touching(
+    starts: &[f64],
+    lengths: &[usize],
+    fs: f64,
+    notes: &mut Vec<Annotation>,
+) -> Vec<Part> {
+    let marked: Vec<f64> =
+        notes.iter().filter(|note| note.text == BOUNDARY).map(|note| note.onset).collect();
+    let mut parts: Vec<Part> = Vec::new();
+    for (stretch, (&start, &len)) in starts.iter().zip(lengths).enumerate() {
+        match parts.last_mut().filter(|last| ((start - last.end(fs)) * fs).abs() < 0.5) {
+            Some(last) => {
+                if marked.iter().all(|onset| ((onset - start) * fs).abs() >= 0.5) {
+                    notes.push(Annotation {
+                        onset: last.end(fs),
+                        duration: None,
+                        text: BOUNDARY.into(),
+                    });
+                }
+                last.stretches.end += 1;
+                last.len += len;
+            }
+            None => parts.push(Part { stretches: stretch..stretch + 1, start, len }),
+        }
+    }
+    parts
+}
+
+/// Annotates the samples that fill up records, and returns their number.
+fn mark_padding(parts: &[Part], per_record: usize, fs: f64, notes: &mut Vec<Annotation>) -> usize {
+    let padded = parts.iter().filter(|part| part.padding(per_record) > 0);
+    notes.extend(padded.map(|part| Annotation {
+        onset: part.end(fs),
+        duration: Some(part.padding(per_record) as f64 / fs),
+        text: "BAD_ACQ_SKIP".into(),
+    }));
+    parts.iter().map(|part| part.padding(per_record)).sum()
+}
+
+/// Each record's time and its share of the annotations. They may stand in any record, so they are
+/// spread evenly to keep the records small.
+fn annotation_lists(
+    parts: &[Part],
+    per_record: usize,
+    duration: f64,
+    notes: &[Annotation],
+) -> Vec<Vec<u8>> {
+    let mut lists = Vec::new();
+    for part in parts {
+        let records = 0..part.len.div_ceil(per_record);
+        lists.extend(records.map(|k| list(part.start + k as f64 * duration, None, "")));
+    }
+    let records = lists.len();
+    for (k, note) in notes.iter().enumerate() {
+        lists[k * records / notes.len()].extend(list(note.onset, note.duration, &note.text));
+    }
+    lists
+}
+
+fn signal_fields(label: &str, unit: &str, scale: &Scale, samples: usize) -> [String; 10] {
+    let low = scale.low.to_string();
+    let high = scale.high.to_string();
+    let samples = samples.to_string();
+    [label, "", unit, &low, &high, "-32768", "32767", "", &samples, ""].map(String::from)
+}
+
+fn header(signals: &[[String; 10]], has_gaps: bool, records: usize, duration: f64) -> String {
+    let fixed = [
+        ("0", 8),
+        ("X X X X", 80),
+        ("Startdate X X X X", 80),
+        ("01.01.85", 8),
+        ("00.00.00", 8),
+        (&(256 * (signals.len() + 1)).to_string(), 8),
+        (if has_gaps { "EDF+D" } else { "EDF+C" }, 44),
+        (&records.to_string(), 8),
+        (&duration.to_string(), 8),
+        (&signals.len().to_string(), 4),
+    ];
+    let per_signal = SIGNAL_FIELDS.into_iter().enumerate().flat_map(|(index, width)| {
+        signals.iter().map(move |signal| (signal[index].as_str(), width))
+    });
+    let fields = fixed.into_iter().chain(per_signal);
+    fields.map(|(text, width)| format!("{:<width$.width$}", ascii(text))).collect()
 }
 
 fn ascii(text: &str) -> String {
@@ -135,64 +220,27 @@ fn list(onset: f64, duration: Option<f64>, text: &str) -> Vec<u8> {
     .into_bytes()
 }
 
-/// The nearest number that fits a header field of 8 characters, in the direction of `round`.
-fn fit_field(value: f64, round: fn(f64) -> f64) -> Option<f64> {
-    (0..=6)
-        .rev()
-        .map(|decimals| 10f64.powi(decimals))
-        .map(|scale| round(value * scale) / scale + 0.0)
-        .find(|value| value.to_string().len() <= 8)
-}
-
 /// Samples and seconds per record: an exact rate first, then little padding, then about a second.
-fn record_length(fs: f64, lengths: &[usize]) -> io::Result<(usize, f64)> {
-    let candidates = (1..=(10.0 * fs).clamp(16.0, 1e6) as usize).filter_map(|samples| {
-        let duration =
-            fit_field(samples as f64 / fs, f64::round).filter(|&duration| duration > 0.0)?;
-        let error = (samples as f64 / duration / fs - 1.0).abs();
-        let padding: usize = lengths.iter().map(|len| len.next_multiple_of(samples) - len).sum();
-        let inexact = u8::from(error > 1e-12) + u8::from(error > 1e-6);
-        Some(((inexact, padding, (duration.ln().abs() * 1e6) as u64), samples, duration))
-    });
+/// Padding may not reach into the next part.
+fn record_length(fs: f64, parts: &[Part]) -> io::Result<(usize, f64)> {
+    let has_room = |&samples: &usize| {
+        parts.windows(2).all(|pair| {
+            pair[0].padding(samples) as f64 <= (pair[1].start - pair[0].end(fs)) * fs + 0.5
+        })
+    };
+    let candidates =
+        (1..=(10.0 * fs).clamp(16.0, 1e6) as usize).filter(has_room).filter_map(|samples| {
+            let duration =
+                fit_field(samples as f64 / fs, f64::round).filter(|&duration| duration > 0.0)?;
+            let error = (samples as f64 / duration / fs - 1.0).abs();
+            let padding: usize = parts.iter().map(|part| part.padding(samples)).sum();
+            let inexact = u8::from(error > 1e-12) + u8::from(error > 1e-6);
+            Some(((inexact, padding, (duration.ln().abs() * 1e6) as u64), samples, duration))
+        });
     let best = candidates
         .min_by_key(|candidate| candidate.0)
-        .filter(|best| lengths.iter().sum::<usize>() / best.1 < 99_000_000);
-    best.map(|best| (best.1, best.2))
-        .ok_or_else(|| io::Error::other(format!("EDF cannot express this length at {fs} Hz")))
-}
-
-/// A signal's physical range.
-struct Scale {
-    low: f64,
-    high: f64,
-}
-
-impl Scale {
-    fn new(signal: &EdfSignal) -> io::Result<Self> {
-        let samples = || signal.stretches.iter().flat_map(|samples| samples.iter().copied());
-        let refuse = |why: &str| {
-            io::Error::other(format!(
-                "channel {} {why}, which EDF cannot hold; write CSV instead",
-                signal.label
-            ))
-        };
-        if !samples().all(f64::is_finite) {
-            return Err(refuse("has missing samples"));
-        }
-        if samples().all(|x| x == f64::from(x as i16)) {
-            return Ok(Self { low: -32768.0, high: 32767.0 });
-        }
-        let (low, high) =
-            samples().fold((f64::MAX, f64::MIN), |(low, high), x| (low.min(x), high.max(x)));
-        let high = if high > low { high } else { low + 1.0 };
-        let range = fit_field(low, f64::floor).zip(fit_field(high, f64::ceil));
-        let usable = range.filter(|range| range.1 - range.0 < 64.0 * (high - low));
-        usable
-            .map(|(low, high)| Self { low, high })
-            .ok_or_else(|| refuse("has very large or very small values"))
-    }
-
-    fn digital(&self, value: f64) -> i16 {
-        ((value - self.low) / (self.high - self.low) * 65535.0 - 32768.0).round() as i16
-    }
+        .filter(|best| parts.iter().map(|part| part.len).sum::<usize>() / best.1 < 99_000_000);
+    let refusal =
+        || format!("EDF cannot express these lengths and gaps at {fs} Hz; write CSV instead");
+    best.map(|best| (best.1, best.2)).ok_or_else(|| io::Error::other(refusal()))
 }
