@@ -207,7 +207,8 @@ pub fn round_up(value: f64) -> f64 {
 fn steps(low: f64, high: f64, wanted: f64) -> Vec<(f64, String)> {
     let step = round_up((high - low) / wanted / 1.25);
     let decimals = (-(step.log10() + 1e-9).floor()).max(0.0) as usize;
-    let label = |value: f64| match (1e-4..1e5).contains(&step) {
+    let is_plain = step < 1e5 && low.abs().max(high.abs()) >= 1e-3;
+    let label = |value: f64| match is_plain {
         true => format!("{value:.decimals$}").replace('-', "−"),
         false => scientific(value),
     };

@@ -68,6 +68,13 @@ fn chart<'a>(stack: &'a Stack, plots: Vec<Plot<'a>>) -> Chart<'a> {
         _ => Extent::fit(values, false, if has_dots && !is_long { 0.02 } else { 0.0 }),
     };
 
+    // A signal ends up to a step after its last spectrum, which is not worth a blank strip.
+    let heats = stack.panels.iter().flat_map(Panel::heats);
+    let edges: Vec<f64> = heats.flat_map(|heat| [heat.x.start, heat.x.end]).collect();
+    let of_maps = Extent::fit(edges.iter().copied(), false, 0.0);
+    if !edges.is_empty() && of_maps.length() > 0.95 * x.length() {
+        x = of_maps;
+    }
     let mut x_label = stack.x_label.as_str();
     if let Some(&(_, unit, label)) = LONG_TIMES.iter().find(|long| is_long && x.length() > long.0) {
         x.unit = unit;
