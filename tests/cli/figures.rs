@@ -143,3 +143,19 @@ fn files_are_named_by_what_tells_them_apart() {
     let drawing = Drawing::of(&shell, "tvar export study/s1/eeg.csv study/s2/eeg.csv --fs 64");
     drawing.runs_down_the_page(&["s1/eeg.csv: Cz", "s2/eeg.csv: Cz"]);
 }
+
+#[test]
+fn conditions_are_overlaid_with_their_intervals_and_the_baseline() {
+    let shell = Shell::with_demo();
+    let average = "tvar spectrum demo.edf --event eyes_open,eyes_closed --by label --window -2,4 \
+                   --baseline -2,-0.5 --average";
+    let curves = Drawing::of(&shell, &format!("{average} --bands alpha,beta"));
+    curves.has_once(&["eyes_open (n = 4)", "eyes_closed (n = 3)", "95% interval", "baseline"]);
+    curves.runs_down_the_page(&["EEG", "alpha", "beta", "Time from event (s)"]);
+    let ribbons =
+        shell.read("figure.svg").matches(r##"fill="#0072b2" fill-opacity="0.25""##).count();
+    assert_eq!(ribbons, 2, "one condition's interval in each band");
+    let maps = Drawing::of(&shell, &format!("{average} --limits -100,300"));
+    maps.has_once(&["eyes_open (n = 4)", "eyes_closed (n = 3)", "baseline"]);
+    assert_eq!(maps.count("300"), 2);
+}

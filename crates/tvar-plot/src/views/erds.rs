@@ -148,7 +148,14 @@ impl View<'_> {
     fn condition_curves(&self, colour: usize) -> Vec<Panel> {
         let name = self.counted().unwrap_or_default();
         let panel = |(response, band): (&Response, &String)| {
-            let layers = self.layers(&response.power, colour, &name, |x| self.shown(response, x));
+            let time = &self.result.time;
+            let values = response.power.values.iter().map(|&power| self.shown(response, power));
+            let interval = response.interval.iter().map(|[low, high]| {
+                let points = (0..time.len()).map(|t| [time[t], low[t], high[t]]).collect();
+                Layer::Ribbon { points, colour }.named("95% interval")
+            });
+            let layers =
+                interval.chain([panels::whole_curve(time, values, colour, &name)]).collect();
             self.power_panel(220.0, layers).headed(band)
         };
         self.result.responses.iter().zip(&self.channel.band_names).map(panel).collect()
