@@ -20,7 +20,8 @@ impl Channels {
         results: &[EventRelated],
         settings: &Settings,
     ) {
-        let baseline = settings.baseline.map(|span| span.0..span.1);
+        let own = settings.baseline.filter(|_| channel.baseline.is_empty());
+        let baseline = own.map(|span| span.0..span.1);
         let mut averages: Option<Stack> = None;
         let mut readings = Vec::new();
         for result in results {
