@@ -4,8 +4,14 @@ use tvar_analysis::problems::{SegmentError, SegmentWarning};
 
 pub const SHOWN: &[(&str, &str, &str)] = &[];
 
-pub fn error(_error: &SegmentError) -> String {
-    String::new()
+pub fn error(error: &SegmentError) -> String {
+    let remedy = match error {
+        SegmentError::RateTooLow { .. } => {
+            "; check --fs and --resample, or choose another channel with -c"
+        }
+        _ => "",
+    };
+    remedy.into()
 }
 
 pub fn warning(_warning: &SegmentWarning) -> String {

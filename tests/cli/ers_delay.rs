@@ -21,22 +21,37 @@ fn mean_absolute_error(table: &Table) -> f64 {
     mean(&errors(table, "delay").iter().map(|error| error.abs()).collect::<Vec<_>>())
 }
 
-#[test]
-fn the_likelihood_meets_its_targets() {
-    let table = study("");
-    let coverage = share(&errors(&table, "delay_low"), |error| error <= 0.0)
-        - share(&errors(&table, "delay_high"), |error| error < 0.0);
-    assert!(
-        mean_absolute_error(&table) <= 0.190 && (0.86..=0.95).contains(&coverage),
-        "{} {coverage}",
-        mean_absolute_error(&table)
-    );
+/// Checks the mean absolute error against `most`, the intervals' cover and the direction.
+#[track_caller]
+fn assert_targets(table: &Table, most: f64) {
+    let error = mean_absolute_error(table);
+    let cover = share(&errors(table, "delay_low"), |error| error <= 0.0)
+        - share(&errors(table, "delay_high"), |error| error < 0.0);
+    assert!(error <= most && (0.86..=0.95).contains(&cover), "{error} {cover}");
     assert!(table.only("direction", "erd").rows.len() > 3050);
 }
 
 #[test]
+fn the_default_meets_its_targets() {
+    assert_targets(&study(""), 0.215);
+}
+
+#[test]
+fn the_likelihood_meets_its_targets() {
+    assert_targets(&study("--method likelihood --p-value model"), 0.190);
+}
+
+#[test]
+fn an_unmarked_recovery_does_not_hide_the_responses() {
+    // Between any two trials, the simulation jumps back to the first state.
+    let script = "tvar simulate --scenario erd-delay -o trials.edf; tvar ers-delay trials.edf --event trial --method likelihood";
+    let p_values = Shell::new().table(script).numbers("p_value");
+    assert!(share(&p_values, |p| (0.004..=0.05).contains(&p)) > 0.9);
+}
+
+#[test]
 fn beta_meets_its_target() {
-    let error = mean_absolute_error(&study("--method beta"));
+    let error = mean_absolute_error(&study("--method beta --p-value model"));
     assert!(error <= 0.300, "{error}");
 }
 

@@ -1,5 +1,7 @@
 //! `tvar ers-delay`.
 
+mod report;
+
 use std::path::PathBuf;
 
 use clap::ValueEnum;
@@ -13,17 +15,15 @@ use tvar_plot::views;
 use crate::args::values::{self, NamedBand};
 use crate::args::{OrderArg, OutputArgs, RecordingArgs, TransitionArgs, given, only, typed};
 use crate::error::{Result, usage};
-use crate::log;
 use crate::output::{Batch, Destination, Job, Layout, columns, write_json};
-
-/// With more channels than this, their trends go only to the report.
-const MOST_CHANNELS_ALOUD: usize = 4;
 
 /// How the delay is estimated.
 #[derive(Debug, Clone, Copy, PartialEq, ValueEnum, Serialize)]
 #[serde(rename_all = "lowercase")]
 enum Method {
-    /// Posterior median of a sigmoid's centre, with a 90% interval
+    /// Two states learned from all trials of a label; the likelihood serves where they are too few
+    States,
+    /// Each trial alone: posterior median of a sigmoid's centre, with a 90% interval
     #[value(alias = "sigmoid")]
     Likelihood,
     /// TVARLS-β with a calibration from shifted trials
@@ -32,21 +32,34 @@ enum Method {
     Midpoint,
 }
 
+/// Where the p-value of a trial alone comes from.
+#[derive(Debug, Clone, Copy, PartialEq, ValueEnum, Serialize)]
+#[serde(rename_all = "lowercase")]
+enum PValue {
+    /// Its rank among the recording's windows without events, if there are enough
+    Ranked,
+    /// A stationary model; far too small on real EEG
+    Model,
+}
+
 /// When the rhythm changed in each single trial
 ///
 /// High-passes at 0.5 Hz, decimates, and writes
 /// channel,epoch,onset,label,delay,delay_low,delay_high,direction,p_value. A trial with no significant
-/// transition has the direction `none` and no delay. The trend of the delay across trials goes to
-/// standard error and to --report.
+/// transition has the direction `none` and no delay. Each label's delay, spread, trend and test go
+/// to standard error and to --report.
 #[derive(Debug, clap::Args, Serialize)]
 #[command(mut_arg("event", |arg| arg.required(true)), mut_arg("window", |arg| arg.help("Each epoch's extent in seconds from its event [default: -3,4]")), after_help = "\
 Examples:
   tvar ers-delay demo.edf --event eyes_open,eyes_closed --plot delays.png -o delays.csv
   tvar ers-delay demo.edf --event eyes_open --method beta --save-calibration beta.json")]
 pub struct Args {
-    /// The estimator; the direction and the p-value always come from the likelihood
-    #[arg(long, default_value = "likelihood")]
-    method: Method,
+    /// The estimator [default: states; likelihood with --order, --rise or --p-value]
+    #[arg(long)]
+    method: Option<Method>,
+    /// states: one result for all channels together, which is called `joint`
+    #[arg(long)]
+    joint: bool,
     #[command(flatten)]
     #[serde(flatten)]
     transition: TransitionArgs,
@@ -56,6 +69,9 @@ pub struct Args {
     /// Give a delay only when the p-value is at most this; 1 gives every trial one
     #[arg(long, value_name = "P", default_value_t = SIGNIFICANCE, value_parser = values::fraction, help_heading = "Transition")]
     significance: f64,
+    /// likelihood, beta and midpoint: where the p-value comes from [default: ranked]
+    #[arg(long, value_name = "FROM", help_heading = "Transition")]
+    p_value: Option<PValue>,
     /// beta: use this calibration instead of making one
     #[arg(long, value_name = "FILE", help_heading = "Transition")]
     calibration: Option<PathBuf>,
@@ -66,7 +82,7 @@ pub struct Args {
     /// midpoint: a file from `learn-basis` [default: learned from these trials]
     #[arg(long, value_name = "FILE", help_heading = "Transition")]
     basis: Option<PathBuf>,
-    /// Write the trend of the delay across trials as JSON
+    /// Write each label's delay, spread, trend and test as JSON
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     #[serde(skip)]
     report: Option<PathBuf>,
@@ -82,18 +98,37 @@ pub struct Args {
 }
 
 impl Args {
+    /// The flags that only a model of each trial alone has a use for.
+    fn model_flags(&self) -> Vec<&'static str> {
+        given(&[
+            ("--order", self.lags.order.value.is_some()),
+            ("--rise", self.transition.rise.is_some()),
+            ("--p-value", self.p_value.is_some()),
+        ])
+    }
+
+    fn method(&self) -> Method {
+        let learns = self.joint || self.model_flags().is_empty();
+        self.method.unwrap_or(if learns { Method::States } else { Method::Likelihood })
+    }
+
     fn check(&self) -> Result<()> {
         let flags = given(&[
+            ("--joint", self.joint),
             ("--calibration", self.calibration.is_some()),
             ("--save-calibration", self.save_calibration.is_some()),
             ("--basis", self.basis.is_some()),
         ]);
-        let used: &[&str] = match self.method {
+        let used: &[&str] = match self.method() {
+            Method::States => &["--joint"],
             Method::Likelihood => &[],
             Method::Beta => &["--calibration", "--save-calibration"],
             Method::Midpoint => &["--basis"],
         };
-        only(&flags, used, format!("--method {}", typed(&self.method)))?;
+        only(&flags, used, format!("--method {}", typed(&self.method())))?;
+        if self.joint {
+            only(&self.model_flags(), &[], "--joint")?;
+        }
         let input = &self.recording.input;
         let is_single = input.paths.len() == 1 && input.from_list.is_none();
         usage(
@@ -113,7 +148,12 @@ impl Args {
         settings.order = self.lags.order.value;
         settings.band = Some(self.bands.clone());
         settings.significance = self.significance;
-        settings.method = match self.method {
+        if self.p_value == Some(PValue::Model) {
+            settings.p_value = delay::PValue::Model;
+        }
+        settings.method = match self.method() {
+            Method::States if self.joint => delay::Method::Joint,
+            Method::States => delay::Method::States,
             Method::Likelihood => delay::Method::Likelihood,
             Method::Beta => {
                 let read = |path| CalibrationFile::read(path, settings.window(window));
@@ -140,14 +180,15 @@ pub fn run(args: &Args) -> Result<()> {
     batch.also_reads.extend(args.calibration.iter().chain(&args.basis).map(PathBuf::as_path));
     batch.also_writes.extend(args.save_calibration.as_deref());
     batch.set("window", window);
+    batch.set("method", args.method());
     batch.run_recordings(&args.recording, |source, job| {
         let mut made = CalibrationFile::new(window);
         delay::run(source, &settings, |delays| {
             made.channels
                 .extend(delays.calibration.clone().map(|line| (delays.channel.clone(), line)));
             job.draw(|| views::delay::stack(&delays));
-            report_conditions(job, &delays);
-            write(job, &delays, args.method == Method::Beta)
+            report::conditions(job, &delays);
+            write(job, &delays, args.method() == Method::Beta)
         })?;
         let Some(path) = &args.save_calibration else { return Ok(()) };
         let mut destination = Destination::open(Some(path))?;
@@ -166,26 +207,4 @@ fn write(job: &mut Job, delays: &ChannelDelays, with_beta: bool) -> Result<()> {
         rows.text(trial.direction.map_or("none", Direction::name)).number(trial.p_value);
         with_beta.then(|| rows.number(trial.beta));
     })
-}
-
-fn report_conditions(job: &mut Job, delays: &ChannelDelays) {
-    let channel = &delays.channel;
-    for delay::Condition { label, epochs, transitions, trend, .. } in &delays.conditions {
-        if delays.channel_count <= MOST_CHANNELS_ALOUD {
-            let trend = trend.map_or_else(String::new, |trend| {
-                format!(
-                    "; trend of the delay {:+.4} ± {:.4} s per epoch (p = {:.3})",
-                    trend.slope, trend.standard_error, trend.p_value
-                )
-            });
-            log::note(format!(
-                "{}: {channel}, {label}: a transition in {transitions} of {epochs} epochs{trend}",
-                job.name
-            ));
-        }
-        job.report(
-            json!({ "channel": channel, "label": label }),
-            json!({ "epochs": epochs, "transitions": transitions, "trend": trend }),
-        );
-    }
 }

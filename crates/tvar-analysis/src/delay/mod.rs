@@ -1,9 +1,13 @@
 //! When the rhythm changed in each single trial.
 
-mod estimate;
+mod learned;
+mod other_windows;
 mod results;
+mod run;
 mod settings;
+mod single;
+mod study;
 
-pub use estimate::run;
-pub use results::{ChannelDelays, Condition, Direction, Trial};
-pub use settings::{Method, Settings, Transition};
+pub use results::{ChannelDelays, Condition, Direction, Learned, Trial};
+pub use run::run;
+pub use settings::{Method, PValue, Settings, Transition};

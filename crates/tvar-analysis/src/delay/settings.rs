@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use serde::Serialize;
 use tvar_core::spectrum::Band;
 
 use crate::bands::NamedBand;
@@ -43,17 +44,52 @@ impl Transition {
     }
 }
 
-/// How the delay is estimated. The direction and the p-value always come from the likelihood.
+/// How the delay is estimated.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub enum Method {
-    /// The posterior median of a sigmoid's centre, with a 90% interval.
+    /// From two states that are learned from all trials of a label. The likelihood serves for a
+    /// label that has too few.
     #[default]
+    States,
+    /// The same from all channels together. Too few trials are an error.
+    Joint,
+    /// The posterior median of a sigmoid's centre in each trial alone, with a 90% interval. It also
+    /// gives the methods below their direction and p-value.
     Likelihood,
     /// TVARLS-β, with a stored calibration or one from shifted trials.
     Beta(Option<CalibrationFile>),
     /// The half-way crossing of a fit on a stored basis, or on one learned from the trials.
     Midpoint(Option<BasisFile>),
+}
+
+impl Method {
+    /// What results call it.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::States | Self::Joint => "states",
+            Self::Likelihood => "likelihood",
+            Self::Beta(_) => "beta",
+            Self::Midpoint(_) => "midpoint",
+        }
+    }
+
+    /// The name of the estimator that serves where no states are learned.
+    pub(super) fn for_single_trials(&self) -> &'static str {
+        if let Self::States = self { Self::Likelihood.name() } else { self.name() }
+    }
+}
+
+/// Where the likelihood's p-value comes from.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum PValue {
+    /// The trial's rank among the recording's windows without events, if there are enough.
+    #[default]
+    Ranked,
+    /// A stationary autoregressive model. It is far too small on real EEG.
+    Model,
 }
 
 /// The settings of an analysis of transition times.
@@ -70,6 +106,8 @@ pub struct Settings {
     pub band: Option<NamedBand>,
     /// A trial gets a delay when its p-value is at most this.
     pub significance: f64,
+    /// Where the likelihood's p-value comes from.
+    pub p_value: PValue,
 }
 
 impl Default for Settings {
@@ -80,6 +118,7 @@ impl Default for Settings {
             order: None,
             band: None,
             significance: SIGNIFICANCE,
+            p_value: PValue::default(),
         }
     }
 }

@@ -3,6 +3,8 @@
 use ndarray::{Array1, Array2, Axis, s};
 use serde::{Deserialize, Serialize};
 
+use super::sigmoids::half_way;
+use super::trial;
 use crate::error::{Result, require, require_rows, require_samples};
 use crate::evolution::Evolution;
 use crate::fit::Fit;
@@ -110,7 +112,7 @@ impl LearnedBasis {
             format!("the basis' {} samples", self.samples),
         )?;
         require_rows(rows, self.samples)?;
-        let regressors = super::regressors(series.output, self.order)?;
+        let regressors = trial::regressors(series.output, self.order)?;
         let vectors = self.matrix();
         let len = self.samples;
         let dimension = vectors.nrows();
@@ -174,7 +176,7 @@ impl LearnedBasis {
         let Evolution { coefficients, .. } =
             self.fit(series, true, &(0..self.samples).collect::<Vec<_>>())?.evolution;
         let change = &coefficients.row(self.samples - 1) - &coefficients.row(0);
-        Ok(super::half_way(&coefficients.dot(&change).to_vec()) / self.fs)
+        Ok(half_way(&coefficients.dot(&change).to_vec()) / self.fs)
     }
 
     /// The principal angles in degrees between this basis' subspace and another's, smallest first.

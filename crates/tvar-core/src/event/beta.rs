@@ -8,7 +8,8 @@ use std::ops::Range;
 use ndarray::{Array1, Array2, Axis, concatenate, s};
 use serde::{Deserialize, Serialize};
 
-use super::sigmoid_basis;
+use super::sigmoids::sigmoid_basis;
+use super::trial;
 use crate::error::{Result, require};
 use crate::linalg;
 use crate::stats::{argmin, mean_of};
@@ -62,8 +63,8 @@ impl Beta {
         rise: f64,
         search: Option<Range<f64>>,
     ) -> Result<Self> {
-        super::check_trials(fs, len, order, rise)?;
-        let centres = super::centres(len, fs, search)?;
+        trial::check_trials(fs, len, order, rise)?;
+        let centres = trial::centres(len, fs, search)?;
         Ok(Self {
             fs,
             order,
@@ -84,7 +85,7 @@ impl Beta {
         let len = self.basis.ncols();
         let p = self.order;
         require(trial.len() == len, "the trial's length", trial.len(), len)?;
-        let regressors = super::regressors(trial, p)?;
+        let regressors = trial::regressors(trial, p)?;
         let columns = regressors.weighted_columns(0..len, &regressors.presence());
         let (lags, target) = columns.view().split_at(Axis(0), p);
         let expanded = [0, 1, 2].map(|m| &lags * &self.basis.row(m));

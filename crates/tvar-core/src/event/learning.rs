@@ -5,10 +5,12 @@ use std::ops::Range;
 use ndarray::{Array1, Array2, Axis, s};
 
 use super::basis::LearnedBasis;
-use super::{centres, sigmoid_basis};
+use super::sigmoids::sigmoid_basis;
+use super::trial::{self, centres};
 use crate::error::{Result, require, require_at_most, require_positive};
 use crate::evolution::Evolution;
 use crate::fit::{Stationary, stationary};
+use crate::limits::Quantity;
 use crate::linalg;
 use crate::recursive::{self, Method, Settings};
 use crate::regressors::{Series, Structure};
@@ -138,7 +140,7 @@ impl LearningSet {
     ) -> Result<Self> {
         require_positive("the rise", rise)?;
         let len = trials.iter().map(|trial| trial.len()).min().unwrap_or(0);
-        require_at_most("coefficients × samples in a trial", order * len, 50_000)?;
+        require_at_most(Quantity::TrialCells, order * len, 50_000)?;
         let centres = centres(len, fs, search)?;
         let at_least = (len / 4).max(4 * order).min(len / 2);
         let head = (centres.start as usize).max(at_least);
@@ -250,7 +252,7 @@ fn states<'a>(pieces: impl Iterator<Item = &'a [f64]>, order: usize) -> Result<A
         else {
             continue;
         };
-        let regressors = super::regressors(piece, order)?;
+        let regressors = trial::regressors(piece, order)?;
         let gram =
             linalg::gram(&regressors.weighted_columns(0..piece.len(), &regressors.presence()));
         sampling

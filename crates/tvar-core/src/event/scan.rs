@@ -11,6 +11,7 @@ use rayon::prelude::*;
 use statrs::function::gamma::ln_gamma;
 
 use super::states::{States, Work};
+use super::trial;
 use crate::error::{Result, require, require_samples};
 use crate::evolution::Evolution;
 use crate::linalg::{self, small};
@@ -80,7 +81,7 @@ impl Scan {
         rise: f64,
         search: Option<Range<f64>>,
     ) -> Result<Self> {
-        super::check_trials(fs, len, order, rise)?;
+        trial::check_trials(fs, len, order, rise)?;
 
         let margin = (5.0 * order as f64 + 8.0).max(len as f64 / 8.0);
         let wanted = search
@@ -121,7 +122,7 @@ impl Scan {
     /// Estimates one trial's transition. Missing samples are left out.
     pub fn estimate(&self, trial: &[f64]) -> Result<Transition> {
         require(trial.len() == self.len, "the trial's length", trial.len(), self.len)?;
-        let regressors = super::regressors(trial, self.order)?;
+        let regressors = trial::regressors(trial, self.order)?;
         let presence = regressors.presence();
         let samples: f64 = presence.iter().sum();
         require_samples(samples as usize, (self.len - self.order) * 3 / 4)?;

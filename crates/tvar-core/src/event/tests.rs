@@ -1,6 +1,8 @@
 use ndarray::Array2;
 
 use super::*;
+use crate::linalg;
+use crate::regressors::Series;
 use crate::simulate::{Scenario, Simulation};
 use crate::spectrum::Band;
 use crate::stats::mean;
