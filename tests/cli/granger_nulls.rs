@@ -75,7 +75,7 @@ fn mains_lines_and_their_aliases_are_removed_and_named() {
     assert!(false_alarms(&shell, "--method static --resample 88") <= 0.17);
     assert!(false_alarms(&shell, "--step 0.5 --mains none") > 0.5);
     let call = "tvar granger x.csv --fs 160 -c a,b --method static -o out.json";
-    shell.says(call, 0, &["mains hum", "49.9", "60.2", "--mains none"]);
+    shell.says(call, 0, &["removed 50 Hz mains", "49.9", "60.2", "--mains none"]);
     assert!(shell.read("out.json").contains("removed_mains_lines"));
 }
 

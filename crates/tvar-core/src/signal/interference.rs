@@ -3,6 +3,7 @@
 //! A line is told from a rhythm by its place and its sharpness: it stands at a multiple of the mains
 //! frequency, or at the alias of one, and far above the spectrum only half a hertz away.
 
+use std::cmp::Reverse;
 use std::f64::consts::PI;
 
 use realfft::RealFftPlanner;
@@ -44,9 +45,11 @@ const RHYTHMS: f64 = 35.0;
 /// The prominence with which a peak among the rhythms shows the mains by itself. The alpha peaks of
 /// 32 resting channels reached 6.
 const ABOVE_ANY_RHYTHM: f64 = 10.0;
-/// The alpha band, and the prominence that a harmonic of a known mains needs within it.
-const ALPHA: std::ops::Range<f64> = 7.0..14.0;
-const ABOVE_MOST_ALPHA: f64 = 4.0;
+/// The top of the alpha band. Up to it, a harmonic of a known mains needs the prominence that follows.
+const SLOW_RHYTHMS: f64 = 14.0;
+const ABOVE_MOST_RHYTHMS: f64 = 4.0;
+/// Below this frequency in hertz, the peak of slow waves is as narrow as a line.
+const LOWEST_LINE: f64 = 2.0;
 /// Drift is what lies below this frequency, in hertz.
 const DRIFT: f64 = 0.5;
 /// The band that drift is compared with: delta, the slowest activity that is commonly analysed.
@@ -82,7 +85,9 @@ pub fn find_interference(signal: &[f64], fs: f64, declared: Option<f64>) -> Inte
     let candidates = declared.into_iter().chain(GRIDS);
     let mut families: Vec<(f64, Peak)> =
         candidates.clone().filter_map(|mains| Some((mains, spectrum.witness(mains, 1)?))).collect();
+    // One grid's fundamental may be an alias of the other's harmonic. The true one explains more lines.
     families.sort_by(|a, b| b.1.prominence.total_cmp(&a.1.prominence));
+    families.sort_by_cached_key(|(_, peak)| Reverse(spectrum.lines_of(peak.frequency)));
     if families.is_empty() {
         let harmonics = (2..=HIGHEST_WITNESS).flat_map(|k| candidates.clone().map(move |f| (f, k)));
         let found = harmonics.filter_map(|(mains, k)| Some((mains, spectrum.witness(mains, k)?)));
@@ -94,9 +99,7 @@ pub fn find_interference(signal: &[f64], fs: f64, declared: Option<f64>) -> Inte
     for (mains, fundamental) in families {
         for peak in spectrum.harmonics(fundamental.frequency) {
             let frequency = spectrum.fold(peak.frequency);
-            let is_new =
-                |line: &MainsLine| (line.frequency - frequency).abs() > 2.0 * spectrum.step;
-            if lines.iter().all(is_new) {
+            if !lines.iter().any(|line| spectrum.is_same_line(line.frequency, frequency)) {
                 lines.push(MainsLine { mains, frequency, prominence: peak.prominence });
             }
         }
@@ -181,7 +184,7 @@ impl MeanSpectrum {
         let is_real = self.fs / 2.0 - self.fold(frequency) < self.step;
         let freedom = if is_real { self.freedom / 2.0 } else { self.freedom };
         let is_line = prominence > LEAST_PROMINENCE
-            && self.fold(frequency) > DRIFT
+            && self.fold(frequency) > LOWEST_LINE
             && f_tail(prominence, freedom, FLANK_BINS * self.freedom) < LEVEL;
         is_line.then_some(Peak { frequency, prominence })
     }
@@ -204,8 +207,22 @@ impl MeanSpectrum {
         (1..=unaliased.clamp(HIGHEST_ALIASED, HIGHEST_HARMONIC))
             .filter_map(move |k| self.peak(k as f64 * fundamental, self.step + k as f64 * WANDER))
             .filter(|peak| {
-                peak.prominence > ABOVE_MOST_ALPHA || !ALPHA.contains(&self.fold(peak.frequency))
+                peak.prominence > ABOVE_MOST_RHYTHMS || self.fold(peak.frequency) > SLOW_RHYTHMS
             })
+    }
+
+    /// How many different lines the multiples of `fundamental` give.
+    fn lines_of(&self, fundamental: f64) -> usize {
+        let mut places: Vec<f64> =
+            self.harmonics(fundamental).map(|peak| self.fold(peak.frequency)).collect();
+        places.sort_by(f64::total_cmp);
+        places.dedup_by(|a, b| self.is_same_line(*a, *b));
+        places.len()
+    }
+
+    /// Whether two frequencies lie within one main lobe.
+    fn is_same_line(&self, first: f64, second: f64) -> bool {
+        (first - second).abs() <= 2.0 * self.step
     }
 
     fn drift(&self) -> f64 {

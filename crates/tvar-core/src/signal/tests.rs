@@ -30,6 +30,13 @@ fn harmonics_and_aliases_are_found_at_their_true_frequencies() {
 }
 
 #[test]
+fn an_alias_near_the_other_grid_does_not_rename_the_mains() {
+    let x = recording(160.0, 1, &[(49.9, 1.0), (99.8, 3.0), (199.6, 1.0)]);
+    let found = find_interference(&x, 160.0, None).lines;
+    assert_eq!(found.iter().map(|line| line.mains).collect::<Vec<_>>(), [50.0; 3]);
+}
+
+#[test]
 fn a_declared_mains_adds_its_harmonics_and_hides_no_other() {
     let lone_alias = recording(160.0, 1, &[(180.0, 1.0)]);
     assert_close(&lines(&lone_alias, 160.0, None), &[], 0.0);
