@@ -1,5 +1,6 @@
 //! The sets of trials that are pooled, and the removal of what they all repeat.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use rayon::prelude::*;
@@ -89,17 +90,14 @@ impl Waves {
     }
 }
 
-/// In the order in which the labels first occur.
+/// In the alphabet's order, which is the same for every recording.
 fn split_by_label(cuts: &[Cut]) -> Vec<Condition> {
-    let mut conditions: Vec<Condition> = Vec::new();
+    let mut groups: BTreeMap<Option<String>, Vec<Cut>> = BTreeMap::new();
     for cut in cuts {
         let label = cut.epoch.as_ref().map(|epoch| epoch.label.clone());
-        match conditions.iter_mut().find(|condition| condition.label == label) {
-            Some(condition) => condition.cuts.push(cut.clone()),
-            None => conditions.push(Condition::new(label, vec![cut.clone()])),
-        }
+        groups.entry(label).or_default().push(cut.clone());
     }
-    conditions
+    groups.into_iter().map(|(label, cuts)| Condition::new(label, cuts)).collect()
 }
 
 fn report(loader: &Loader, settings: &Settings, conditions: &[Condition]) {

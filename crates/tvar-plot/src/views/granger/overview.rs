@@ -1,7 +1,7 @@
 //! A network over all time: matrices, mean spectra, and scalp maps of the net outflow.
 
 use tvar_analysis::defaults::granger::SIGNIFICANCE;
-use tvar_analysis::granger::{Axis, Method, Network, Overview, Settings, Summary};
+use tvar_analysis::granger::{Axis, Flow, Method, Network, Overview, Settings, Summary};
 use tvar_analysis::montage::Montage;
 use tvar_core::granger::false_discovery_rates;
 
@@ -19,6 +19,8 @@ const MEAN_ABOVE_CHANCE: f64 = 4.0;
 /// The height of a matrix's row, and of a matrix at least and at most.
 const ROW_HEIGHT: f64 = 36.0;
 const MATRIX_HEIGHT: (f64, f64) = (300.0, 780.0);
+/// The label of a channel's net flow.
+const NET_FLOW: &str = "Outflow less inflow";
 
 pub(super) fn draw(
     figure: &mut Figure,
@@ -36,9 +38,42 @@ pub(super) fn draw(
             let maps = (0..network.positions()).map(|k| scalp(network, overview, &montage, k));
             return maps.for_each(|map| figure.add_scalp(map));
         }
+        _ if settings.summary == Some(Summary::Channels) => {
+            let flows = (0..network.positions()).map(|band| flows(network, overview, band));
+            matrices(settings, network, overview)
+                .into_iter()
+                .zip(flows)
+                .flat_map(<[Stack; 2]>::from)
+                .collect()
+        }
         _ => matrices(settings, network, overview),
     };
     stacks.into_iter().for_each(|stack| figure.add(stack));
+}
+
+/// Each channel's outflow and inflow in one band, above their difference.
+fn flows(network: &Network, overview: &Overview, band: usize) -> Stack {
+    let dots = |label: &str, colour: usize, value: &dyn Fn(&Flow) -> Option<f64>| {
+        let known =
+            overview.flows.iter().filter_map(|flow| Some([flow.channel as f64, value(flow)?]));
+        let points: Vec<[f64; 2]> = known.filter(|point| !point[1].is_nan()).collect();
+        (!points.is_empty()).then(|| Layer::Dots { points, colour, label: label.into() })
+    };
+    let sums = [
+        dots("outflow", 0, &|flow| Some(flow.outflow[band])),
+        dots("inflow", 1, &|flow| Some(flow.inflow[band])),
+    ];
+    let differences = [
+        dots("net", 2, &|flow| Some(flow.net[band])),
+        dots("net, less time-reversed", 3, &|flow| flow.net_reversed),
+    ];
+    let panels = [("Sum", sums), (NET_FLOW, differences)].map(|(label, dots)| {
+        let layers = [Layer::zero()].into_iter().chain(dots.into_iter().flatten());
+        let mut panel = Panel::new(label, PANEL_HEIGHT, layers.collect());
+        panel.names[0].clone_from(&network.labels);
+        panel
+    });
+    Stack { title: title("Flows", network, band), x_label: "Channel".into(), panels: panels.into() }
 }
 
 /// Each channel's outflow less its inflow, in one band.
@@ -50,7 +85,7 @@ fn scalp(network: &Network, overview: &Overview, montage: &Montage, band: usize)
         });
     Scalp {
         title: heading(network, band),
-        label: "Outflow less inflow".into(),
+        label: NET_FLOW.into(),
         palette: Palette::Diverging,
         electrodes: electrodes.collect(),
         marks: String::new(),
@@ -85,6 +120,11 @@ fn heading(network: &Network, position: usize) -> String {
     network.label.iter().chain(band).chain(&from).cloned().collect::<Vec<_>>().join(", ")
 }
 
+fn title(subject: &str, network: &Network, position: usize) -> String {
+    let heading = heading(network, position);
+    if heading.is_empty() { subject.into() } else { format!("{subject}: {heading}") }
+}
+
 /// A matrix for each band. With so many pairs, marks always allow for false discoveries.
 fn matrices(settings: &Settings, network: &Network, overview: &Overview) -> Vec<Stack> {
     let tests = || overview.links.iter().filter_map(|link| link.test.as_ref());
@@ -105,9 +145,11 @@ fn matrices(settings: &Settings, network: &Network, overview: &Overview) -> Vec<
         if settings.measure.has_test() {
             panel.layers.push(Layer::Marks { points, label: format!("q < {rate} over all time") });
         }
-        let heading = heading(network, position);
-        let title = if heading.is_empty() { label.into() } else { format!("{label}: {heading}") };
-        Stack { title, x_label: "Source".into(), panels: vec![panel] }
+        Stack {
+            title: title(label, network, position),
+            x_label: "Source".into(),
+            panels: vec![panel],
+        }
     };
     (0..network.positions()).map(one).collect()
 }
