@@ -45,9 +45,9 @@ const RHYTHMS: f64 = 35.0;
 /// The prominence with which a peak among the rhythms shows the mains by itself. The alpha peaks of
 /// 32 resting channels reached 6.
 const ABOVE_ANY_RHYTHM: f64 = 10.0;
-/// The top of the alpha band. Up to it, a harmonic of a known mains needs the prominence that follows.
+/// The top of the alpha band. Up to it, even a harmonic of a known mains needs that prominence: at
+/// 160 and 250 Hz an alias falls on 10 Hz.
 const SLOW_RHYTHMS: f64 = 14.0;
-const ABOVE_MOST_RHYTHMS: f64 = 4.0;
 /// Below this frequency in hertz, the peak of slow waves is as narrow as a line.
 const LOWEST_LINE: f64 = 2.0;
 /// Drift is what lies below this frequency, in hertz.
@@ -207,7 +207,7 @@ impl MeanSpectrum {
         (1..=unaliased.clamp(HIGHEST_ALIASED, HIGHEST_HARMONIC))
             .filter_map(move |k| self.peak(k as f64 * fundamental, self.step + k as f64 * WANDER))
             .filter(|peak| {
-                peak.prominence > ABOVE_MOST_RHYTHMS || self.fold(peak.frequency) > SLOW_RHYTHMS
+                peak.prominence > ABOVE_ANY_RHYTHM || self.fold(peak.frequency) > SLOW_RHYTHMS
             })
     }
 

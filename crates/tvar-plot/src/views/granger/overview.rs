@@ -125,25 +125,36 @@ fn title(subject: &str, network: &Network, position: usize) -> String {
     if heading.is_empty() { subject.into() } else { format!("{subject}: {heading}") }
 }
 
-/// A matrix for each band. With so many pairs, marks always allow for false discoveries.
-fn matrices(settings: &Settings, network: &Network, overview: &Overview) -> Vec<Stack> {
-    let tests = || overview.links.iter().filter_map(|link| link.test.as_ref());
+/// Whether each link is marked at each position, and what a mark means. If time was reversed, that
+/// test decides. Any other allows for false discoveries, since the pairs are many.
+fn verdicts(settings: &Settings, overview: &Overview) -> (Vec<bool>, String) {
+    if settings.time_reversed {
+        let contrasts = overview.links.iter().filter_map(|link| link.contrast);
+        let passed = contrasts.map(|contrast| contrast.p_value < SIGNIFICANCE).collect();
+        return (passed, format!("time-reversed test: p < {SIGNIFICANCE}"));
+    }
+    let tests = overview.links.iter().filter_map(|link| link.test.as_ref());
     let rate = settings.fdr.unwrap_or(SIGNIFICANCE);
-    let is_in_table =
-        settings.fdr.is_some() && (settings.summary.is_some() || settings.method == Method::Static);
-    let given: Vec<f64> = tests()
-        .flat_map(|test| if is_in_table { evidence(test).0 } else { &test.p_values })
-        .copied()
-        .collect();
-    let q_values = if is_in_table { given } else { false_discovery_rates(&given) };
+    let is_timeless = settings.summary.is_some() || settings.method == Method::Static;
+    let q_values: Vec<f64> = if is_timeless && settings.fdr.is_some() {
+        tests.flat_map(|test| evidence(test).0).copied().collect()
+    } else {
+        false_discovery_rates(&tests.flat_map(|test| &test.p_values).copied().collect::<Vec<_>>())
+    };
+    (q_values.iter().map(|&q| q <= rate).collect(), format!("q < {rate} over all time"))
+}
+
+/// A matrix for each band.
+fn matrices(settings: &Settings, network: &Network, overview: &Overview) -> Vec<Stack> {
+    let (verdicts, legend) = verdicts(settings, overview);
     let label = quantity(settings.measure);
     let one = |position: usize| {
-        let significant = q_values.iter().skip(position).step_by(network.positions());
-        let marked = network.pairs.iter().zip(significant).filter(|(_, q)| **q <= rate);
+        let own = verdicts.iter().skip(position).step_by(network.positions());
+        let marked = network.pairs.iter().zip(own).filter(|(_, is_marked)| **is_marked);
         let points = marked.map(|(&pair, _)| cell(network, pair).map(|k| k as f64)).collect();
         let mut panel = matrix(network, overview, position, label);
         if settings.measure.has_test() {
-            panel.layers.push(Layer::Marks { points, label: format!("q < {rate} over all time") });
+            panel.layers.push(Layer::Marks { points, label: legend.clone() });
         }
         Stack {
             title: title(label, network, position),
