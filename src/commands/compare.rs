@@ -143,6 +143,7 @@ pub fn run(args: &Args, seed: u64) -> Result<()> {
         args.output.out_dir.is_none(),
         "a comparison is one table; name it with -o instead of --out-dir",
     )?;
+    usage(args.cluster_p.is_none_or(|p| p < 1.0), "--cluster-p must lie below 1")?;
     let tables =
         if args.tables.is_empty() { vec![PathBuf::from("-")] } else { args.tables.clone() };
     let settings = args.settings(seed);

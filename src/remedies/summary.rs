@@ -7,6 +7,9 @@ pub const SHOWN: &[(&str, &str, &str)] = &[("total_fmax", "relative to the power
 pub fn error(error: &SummaryError) -> String {
     let remedy = match error {
         SummaryError::ShortBin { .. } => "; raise --bin, or use `tvar spectrum`",
+        SummaryError::TooBrief { .. } => {
+            "; widen --start and --end, or for brief events use `tvar spectrum --event`"
+        }
         SummaryError::TooManyBins { .. } => "; raise --bin or --df, or give --bands",
         SummaryError::NoStateWithin { .. } => {
             "; check --start and --end, and that the events belong to this recording"

@@ -77,7 +77,7 @@ fn states_last_their_duration_and_overlaps_count_once() {
 
 #[test]
 fn a_state_without_a_duration_lasts_until_the_next() {
-    let shell = with_events("0,0,a\n20,0,b\n30,0,blink\n40,0,a\n50,2,BAD_muscle\n");
+    let shell = with_events("0,0,a\n20,0.0078125,b\n30,0,blink\n40,0,a\n50,2,BAD_muscle\n");
     let command = "tvar summary x.csv --events e.csv --bands alpha --state";
     assert_close(&shell.table(&format!("{command} a,b")).numbers("seconds"), &[38.0, 10.0], 0.05);
     assert_close(&shell.table(&format!("{command} a")).numbers("seconds"), &[38.0], 0.05);
@@ -136,6 +136,7 @@ fn impossible_summaries_are_refused() {
     shell.says("tvar summary x.csv --bands 60-70", 1, &["half the sampling rate"]);
     shell.says("tvar summary x.csv --events e.csv --state N2", 1, &["N2", "late"]);
     shell.says("tvar summary x.csv --events e.csv --state late --end 40", 1, &["no part", "late"]);
+    shell.says("tvar summary x.csv --end 0.1", 1, &["0.25 s", "--end"]);
     shell.says("tvar summary x.csv --until a", 2, &["--state"]);
 }
 

@@ -10,6 +10,10 @@ pub const TOTAL_FMAX: f64 = 45.0;
 /// Seconds below which a piece of signal is not used. It would smear its power over more than 16 Hz.
 pub const SHORTEST_PIECE: f64 = 0.25;
 
+/// An event of at most so many seconds has no duration: formats that count in samples give a mere
+/// mark the length of one, which is this at 50 Hz.
+pub(crate) const LONGEST_MARK: f64 = 0.02;
+
 /// Pieces of fewer seconds resolve no better than 2 Hz, which is warned of when they are most.
 pub(crate) const BRIEF_PIECE: f64 = 0.95;
 

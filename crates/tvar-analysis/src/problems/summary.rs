@@ -12,6 +12,8 @@ pub enum SummaryError {
     TooManyBins { bins: usize, each: usize, limit: usize },
     #[error("no part of the signal lies in {}", list(.states, 8))]
     NoStateWithin { states: Vec<String> },
+    #[error("no span to average lasts {least} s, the least that a spectrum needs")]
+    TooBrief { least: f64 },
 }
 
 /// A warning of summaries.

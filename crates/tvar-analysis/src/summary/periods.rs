@@ -5,6 +5,8 @@ use std::ops::Range;
 
 use tvar_io::Annotation;
 
+use crate::defaults::summary::LONGEST_MARK;
+
 /// Spans that are closer than so many seconds are one: their times differ only by rounding.
 const TOUCHING: f64 = 1e-4;
 
@@ -69,7 +71,7 @@ pub(super) fn spans_of(
     ended_by: &mut BTreeSet<String>,
 ) -> Vec<Range<f64>> {
     let span = |event: &&Annotation| {
-        if let Some(duration) = event.duration.filter(|&duration| duration > 0.0) {
+        if let Some(duration) = event.duration.filter(|&duration| duration > LONGEST_MARK) {
             return event.onset..event.onset + duration;
         }
         let is_past = |time: f64| time <= event.onset + TOUCHING;

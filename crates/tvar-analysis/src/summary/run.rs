@@ -30,6 +30,12 @@ pub fn run<E: From<Error>>(
     } else {
         states(source, settings, &recorded)?
     };
+    let lengths = periods.iter().flat_map(|period| &period.spans).map(|span| span.end - span.start);
+    if lengths.reduce(f64::max).is_some_and(|longest| longest < SHORTEST_PIECE) {
+        return Err(
+            Error::new(source.name(), SummaryError::TooBrief { least: SHORTEST_PIECE }).into()
+        );
+    }
     if let Some(bin) = settings.bin {
         let origin = source.input.start.unwrap_or(0.0);
         periods =
