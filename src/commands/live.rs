@@ -113,7 +113,8 @@ impl Table {
     }
 
     fn flush(&mut self) -> Result<()> {
-        let written = self.out.write_all(self.rows.as_bytes()).and_then(|()| self.out.flush());
+        let write = || self.out.write_all(self.rows.as_bytes()).and_then(|()| self.out.flush());
+        let written = log::without_bars(write);
         self.rows.clear();
         written.map_err(|error| Error::writing(&self.name, error))
     }

@@ -116,6 +116,7 @@ fn power_is_right_and_as_late_as_stated_despite_an_offset_and_hum() {
         let alpha = table.only("band", "alpha");
         let during =
             |from: f64, to: f64| alpha.mean_when("power", |time| (from..to).contains(&time));
+        assert_close(&[alpha.numbers("power")[0] / 50.0], &[1.0], 0.3);
         assert_close(&[during(6.0, 12.0) / 50.0, during(15.0, 20.0) / 200.0], &[1.0; 2], 0.05);
         // The area between a step and the response to it is the mean delay.
         assert_close(&[3.0 * (during(15.0, 20.0) - during(12.0, 15.0)) / 150.0], &[delay], 0.1);
@@ -138,10 +139,10 @@ fn a_lost_electrode_gives_empty_cells_and_a_late_one_joins_in() {
     let empty = |channel| -> Vec<usize> {
         let power = table.only("channel", channel).numbers("power");
         assert_close(&[power[19] / 200.0], &[1.0], 0.15);
-        (1..20).filter(|&second| power[second].is_nan()).collect()
+        (0..20).filter(|&second| power[second].is_nan()).collect()
     };
     assert_eq!(empty("O1"), [7, 8]);
-    assert_eq!(empty("O2"), Vec::from_iter(1..13));
+    assert_eq!(empty("O2"), Vec::from_iter(0..13));
 }
 
 #[test]

@@ -11,6 +11,7 @@ use crate::evolution::Evolution;
 use crate::limits::{MAX_STATES, Quantity};
 use crate::order;
 use crate::regressors::{Regressors, Series, Structure};
+use crate::stats::mean_of;
 use crate::term::{Source, Term};
 
 /// The memory in seconds that sets the level's delay when adaptation is given in another form.
@@ -30,11 +31,19 @@ struct Level {
 }
 
 impl Level {
-    fn new(delay: f64) -> Self {
-        Self { keep: delay / (delay + 2.0), sums: [0.0; 2], counts: [0.0; 2] }
+    /// A mean that has long been at `start`, or that has seen nothing if that is NaN.
+    fn new(delay: f64, start: f64) -> Self {
+        let keep = delay / (delay + 2.0);
+        let counts =
+            [1, 2].map(|stage| if start.is_nan() { 0.0 } else { (1.0 - keep).powi(-stage) });
+        Self {
+            keep,
+            sums: counts.map(|count| if count > 0.0 { count * start } else { 0.0 }),
+            counts,
+        }
     }
 
-    /// Takes the next value, and returns the mean; NaN if the value is missing.
+    /// Takes the next value, unless it is missing, and returns the mean.
     fn push(&mut self, value: f64) -> f64 {
         let is_present = !value.is_nan();
         let inputs = [if is_present { value } else { 0.0 }, f64::from(is_present)];
@@ -42,7 +51,7 @@ impl Level {
             stages[0] = self.keep * stages[0] + input;
             stages[1] = self.keep * stages[1] + stages[0];
         }
-        if is_present { self.sums[1] / self.counts[1] } else { f64::NAN }
+        self.sums[1] / self.counts[1]
     }
 }
 
@@ -115,6 +124,12 @@ impl Online {
         };
         let level_delay = (LEVEL_WINDOW_PER_MEMORY * memory.unwrap_or(NOMINAL_MEMORY) * fs)
             .max(LEAST_LEVEL_DELAY);
+        // The first few samples alone would give a level near zero.
+        let power = mean_of(warm_up.output.iter().take(2 * level_delay as usize).map(|x| x * x));
+        let variance = match &engine {
+            Engine::Kalman(filter) => filter.variance(),
+            Engine::Adaptive(_) => power,
+        };
         // The textbook filter takes the time before the first sample as zeros.
         let before = if is_textbook { 0.0 } else { f64::NAN };
         Ok(Self {
@@ -127,8 +142,8 @@ impl Online {
             lag,
             level_delay,
             largest: 0.0,
-            variance: Level::new(level_delay),
-            power: Level::new(level_delay),
+            variance: Level::new(level_delay, variance),
+            power: Level::new(level_delay, power),
             levels: VecDeque::new(),
         })
     }
@@ -183,7 +198,8 @@ impl Online {
         }
         self.levels.truncate(self.lag);
         let variance = self.variance.push(square.unwrap_or(f64::NAN));
-        self.levels.push_front([variance, self.power.push(sample * sample)]);
+        let power = self.power.push(sample * sample);
+        self.levels.push_front(if sample.is_nan() { [f64::NAN; 2] } else { [variance, power] });
         Ok(())
     }
 

@@ -110,6 +110,11 @@ impl OnlineKalman {
         ))
     }
 
+    /// The present observation noise.
+    pub fn variance(&self) -> f64 {
+        self.noise.variance
+    }
+
     /// What each sample of look-ahead makes it hold.
     pub fn values_per_sample(&self) -> usize {
         (self.filter.size() + 2).pow(2)

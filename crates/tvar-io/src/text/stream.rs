@@ -186,6 +186,7 @@ impl TextStream {
     /// was lost. False at the end.
     pub fn next_row(&mut self, row: &mut Vec<f64>) -> Result<bool> {
         while !self.has_row {
+            let is_in_head = !self.feed.waiting.is_empty();
             let line = match self.feed.waiting.pop_front() {
                 Some(line) => line,
                 None => match self.feed.read()? {
@@ -195,6 +196,8 @@ impl TextStream {
             };
             self.line += 1;
             match self.parse(&line) {
+                // The head's reader has warned of it.
+                Err(_) if !line.ends_with(b"\n") && is_in_head => {}
                 Err(_) if !line.ends_with(b"\n") => {
                     self.warnings
                         .push(format!("its last line, {}, is cut off and is left out", self.line));
