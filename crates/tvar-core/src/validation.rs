@@ -5,8 +5,8 @@ use serde::Serialize;
 use crate::evolution::Evolution;
 use crate::polynomial::variance_gain;
 use crate::regressors::Series;
-use crate::signal::local_mean;
-use crate::simd::{dispatched, dot, dots, has_nan, vectorised};
+use crate::signal::LocalMean;
+use crate::simd::{dispatched, dot, dots, vectorised};
 use crate::stats::{chi_square_tail, mean};
 use crate::term::Source;
 
@@ -60,11 +60,9 @@ impl Validation {
         residuals: &[f64],
         parameters_per_sample: f64,
     ) -> Self {
-        let squares: Vec<f64> = residuals.iter().map(|e| e * e).collect();
         // Each stretch counts equally, or one loud artefact would decide the tests.
-        let level = local_mean(&squares, (residuals.len() as f64 / 16.0).clamp(16.0, 256.0));
-        let mean_square = mean(&squares);
-        drop(squares);
+        let window = (residuals.len() as f64 / 16.0).clamp(16.0, 256.0);
+        let level = LocalMean::of_squares(residuals, window).at_every_sample();
         let standardised = Centred::new(standardise(residuals, level));
 
         let lags = evolution.lags(Source::Output);
@@ -84,7 +82,8 @@ impl Validation {
                 .map(|input| correlate(&standardised, &Centred::new(input.to_vec()))),
             unstable_share: unstable.count() as f64 / total as f64,
             parameters_per_sample,
-            explained_variance: 1.0 - mean_square / variance(series.output),
+            explained_variance: 1.0
+                - mean_square(residuals, 0.0) / mean_square(series.output, mean(series.output)),
         }
     }
 }
@@ -102,19 +101,27 @@ fn standardise(residuals: &[f64], mut level: Vec<f64>) -> Vec<f64> {
     level
 }
 
-/// The variance of the values that are present, a tile at a time.
-fn variance(values: &[f64]) -> f64 {
-    if has_nan(values) {
-        return crate::stats::variance(values);
-    }
-    let centre = mean(values);
+/// The mean square about `centre` of the values that are present.
+fn mean_square(values: &[f64], centre: f64) -> f64 {
     let mut buffer = [0.0; TILE];
     let mut squares = 0.0;
+    let mut present = 0;
     for tile in values.chunks(TILE) {
-        buffer.iter_mut().zip(tile).for_each(|(slot, value)| *slot = value - centre);
-        squares += dot(&buffer[..tile.len()], &buffer);
+        let centred = &mut buffer[..tile.len()];
+        present += vectorised(
+            #[inline(always)]
+            || {
+                let mut count = 0usize;
+                for k in 0..tile.len().min(centred.len()) {
+                    count = count.wrapping_add(usize::from(!tile[k].is_nan()));
+                    centred[k] = if tile[k].is_nan() { 0.0 } else { tile[k] - centre };
+                }
+                count
+            },
+        );
+        squares += dot(centred, centred);
     }
-    squares / values.len() as f64
+    squares / present as f64
 }
 
 /// A signal less its mean, with zeros where it is missing.
@@ -210,7 +217,11 @@ mod tests {
             let plain = |lag| present.iter().skip(lag).zip(&past).map(|(a, b)| a * b).sum();
             let expected: Vec<f64> = (1..=LAGS).map(plain).collect();
             assert_close(&lagged_products(&present, &past), &expected, 1e-11);
-            assert_close(&[variance(&past)], &[crate::stats::variance(&past)], 1e-13);
+            assert_close(
+                &[mean_square(&past, mean(&past))],
+                &[crate::stats::variance(&past)],
+                1e-13,
+            );
         }
     }
 

@@ -104,7 +104,7 @@ impl Run<'_> {
             let validation = examine(validation, &mut trace.notes);
             reports.push(Report::Tracked { memory, outliers, validation });
         }
-        let residuals = if self.examines { &innovations[..] } else { &[] };
+        let residuals = if self.examines { innovations } else { Vec::new() };
         Models { cuts: split(trace, cuts, rows, evolution, residuals), reports }
     }
 

@@ -21,7 +21,7 @@ pub(super) fn split(
     cuts: Vec<Cut>,
     rows: &[usize],
     whole: Evolution,
-    residuals: &[f64],
+    mut residuals: Vec<f64>,
 ) -> Vec<Modelled> {
     let mut whole = Some(whole);
     cuts.into_iter()
@@ -35,8 +35,11 @@ pub(super) fn split(
                         .collect::<Vec<_>>(),
                 ),
             };
-            let residuals = residuals.get(cut.samples.clone()).unwrap_or_default().to_vec();
-            Some(place(trace, cut, evolution, residuals))
+            let own = match cut.epoch {
+                None => std::mem::take(&mut residuals),
+                Some(_) => residuals.get(cut.samples.clone()).unwrap_or_default().to_vec(),
+            };
+            Some(place(trace, cut, evolution, own))
         })
         .collect()
 }

@@ -7,13 +7,13 @@ use super::estimate::Estimate;
 use super::observation_noise::divide_weights;
 use super::rls::Rls;
 use super::settings::{Adaptation, Adaptive, Memory};
-use super::tuning::{Scale, best_memory, short_level_window, squared};
+use super::tuning::{Scale, best_memory, short_level_window};
 use crate::error::{Error, Result};
-use crate::evolution::{Evolution, pick};
+use crate::evolution::Evolution;
 use crate::linalg::{self, small};
 use crate::order;
 use crate::regressors::Regressors;
-use crate::signal::{local_mean, local_power};
+use crate::signal::{LocalMean, local_power, variance_window};
 use crate::simd::{add_scaled, short_dot};
 
 /// A filter has diverged when it errs by this many times the largest sample.
@@ -248,10 +248,8 @@ pub(super) fn estimate(
     }
     let mut evolution = Evolution::at_samples(fs, regressors.terms.clone(), rows);
     evolution.coefficients = linalg::from_rows(rows.len(), p, states);
-    let level = |values: &[f64]| match short_level_window(memory, fs, len) {
-        Some(window) => pick(&local_mean(&squared(values), window), rows),
-        None => pick(&local_power(values, fs), rows),
-    };
+    let window = short_level_window(memory, fs, len).unwrap_or(variance_window(fs, len));
+    let level = |values: &[f64]| LocalMean::of_squares(values, window).at(rows);
     evolution.variance = level(&innovations);
     evolution.power = level(regressors.output);
     Ok(Estimate { evolution, innovations, memory, parameters_per_sample, outliers: 0 })

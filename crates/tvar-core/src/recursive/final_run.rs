@@ -110,16 +110,17 @@ impl<'a> Run<'a> {
     fn observe(&mut self, innovations: Innovations) {
         let span = innovations.span.clone();
         let weights = &self.whole.weights[span.clone()];
-        for (k, (slot, &weight)) in
-            self.output.innovations[span.clone()].iter_mut().zip(weights).enumerate()
-        {
-            *slot = if weight == 0.0 { f64::NAN } else { innovations.error(k) };
-        }
+        innovations.write(
+            &mut self.output.innovations,
+            self.whole.weights,
+            f64::NAN,
+            |error, _| error,
+        );
         let step = self.reading_step();
         for reading in span.start.div_ceil(step)..span.end.div_ceil(step) {
             let k = reading * step - span.start;
             if weights[k] > 0.0 {
-                self.output.noise_shares[reading] = innovations.noise_share(k);
+                self.output.noise_shares[reading] = innovations.noise_shares[k];
             }
         }
     }

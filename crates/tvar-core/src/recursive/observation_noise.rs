@@ -88,14 +88,7 @@ impl Pilot<'_> {
         let tracks: Vec<Track> = pieces.iter().map(|piece| piece.of(&whole)).collect();
         let mut values = vec![0.0; len];
         kernels::run(&tracks, FILTER, false, &mut |index, innovations| {
-            let innovations = innovations.within(&pieces[index].kept);
-            let span = innovations.span.clone();
-            for (k, (value, &weight)) in
-                values[span.clone()].iter_mut().zip(&weights[span]).enumerate()
-            {
-                let mapped = map(innovations.error(k), innovations.noise_share(k));
-                *value = if weight == 0.0 { unobserved } else { mapped };
-            }
+            innovations.within(&pieces[index].kept).write(&mut values, &weights, unobserved, &map);
         });
         Ok(values)
     }

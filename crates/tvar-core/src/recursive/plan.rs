@@ -9,12 +9,12 @@ use super::observation_noise::{
 use super::scalar;
 use super::settings::{Adaptation, Kalman, Memory, Smoothing};
 use super::state_space::{Dynamics, FILTER, LookAhead, Track};
-use super::tuning::{Scale, Tuner, short_level_window, squared};
+use super::tuning::{Scale, Tuner, short_level_window};
 use crate::error::Result;
 use crate::evolution::{Evolution, pick};
 use crate::order;
 use crate::regressors::Regressors;
-use crate::signal::{local_mean, local_power, variance_window};
+use crate::signal::{LocalMean, local_mean, local_power, variance_window};
 
 /// One signal, ready for the final run.
 pub(super) struct Plan<'a> {
@@ -35,12 +35,11 @@ impl<'a> Plan<'a> {
     ) -> Result<Self> {
         let excerpts = order::excerpts(regressors.output, fs);
         let has_moving_average = !regressors.residuals.is_empty();
-        let power = local_power(regressors.output, fs);
         if has_moving_average && !settings.is_textbook() {
-            let pilot = Pilot { regressors: &regressors, fs, power: &power, excerpts: &excerpts };
+            let power = &local_power(regressors.output, fs);
+            let pilot = Pilot { regressors: &regressors, fs, power, excerpts: &excerpts };
             regressors.residuals = pilot.long_ar_innovations()?;
         }
-        let pilot = Pilot { regressors: &regressors, fs, power: &power, excerpts: &excerpts };
         let mut estimate = Estimate {
             evolution: Evolution::at_samples(fs, Vec::new(), rows),
             innovations: Vec::new(),
@@ -48,15 +47,14 @@ impl<'a> Plan<'a> {
             parameters_per_sample: 0.0,
             outliers: 0,
         };
-        let (weights, squares) = weigh(pilot, settings, rows, &mut estimate)?;
-        drop(power);
-
+        let (weights, squares) = weigh(&regressors, &excerpts, settings, rows, &mut estimate)?;
         let (dynamics, memory) = dynamics(&regressors, &weights, &excerpts, fs, settings)?;
         estimate.memory = memory;
         if let Some(window) = short_level_window(memory, fs, regressors.len()) {
-            let level = |squares: Vec<f64>| pick(&local_mean(&squares, window), rows);
-            estimate.evolution.power = level(squared(regressors.output));
-            squares.into_iter().for_each(|squares| estimate.evolution.variance = level(squares));
+            estimate.evolution.power = LocalMean::of_squares(regressors.output, window).at(rows);
+            if let Some(squares) = squares {
+                estimate.evolution.variance = LocalMean::of(&squares, window).at(rows);
+            }
         }
         if has_moving_average && settings.is_textbook() {
             feed_back_innovations(&mut regressors, &weights, &dynamics);
@@ -85,14 +83,17 @@ impl<'a> Plan<'a> {
 /// 1/R at every sample and, unless R is given, the squares whose local mean it is. Also gives
 /// `estimate` its variance, power and number of outliers.
 fn weigh(
-    pilot: Pilot,
+    regressors: &Regressors,
+    excerpts: &[Range<usize>],
     settings: &Kalman,
     rows: &[usize],
     estimate: &mut Estimate,
 ) -> Result<(Vec<f64>, Option<Vec<f64>>)> {
-    let Pilot { regressors, fs, power, .. } = pilot;
     let evolution = &mut estimate.evolution;
-    evolution.power = pick(power, rows);
+    let fs = evolution.fs;
+    let window = variance_window(fs, regressors.len());
+    let power = LocalMean::of_squares(regressors.output, window);
+    evolution.power = power.at(rows);
     let mut weights = if settings.is_textbook() {
         regressors.presence_from_start()
     } else {
@@ -107,8 +108,8 @@ fn weigh(
         }
     }
 
-    let mut squares = pilot.squares()?;
-    let window = variance_window(fs, regressors.len());
+    let power = &power.at_every_sample();
+    let mut squares = Pilot { regressors, fs, power, excerpts }.squares()?;
     let mut variance = local_mean(&squares, window);
     if settings.robust.unwrap_or_else(|| has_outliers(&squares, &variance)) {
         let clipped = clip_outliers(&squares, window, &mut variance);

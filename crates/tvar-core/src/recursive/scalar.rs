@@ -221,12 +221,7 @@ pub(super) fn run(
             noise_shares[k] = step.noise_share;
             filter.predict(track.dynamics);
         }
-        observer(Innovations {
-            span: block,
-            errors: &errors,
-            noise_shares: &noise_shares,
-            stride: 1,
-        });
+        observer(Innovations::new(block, &errors, &noise_shares));
     }
 
     let mut cumulants = Cumulants::new(size, uncertainty);

@@ -186,12 +186,7 @@ fn smooth<S: Simd, const W: usize>(
         }
         append(&mut pass.states, &gains[..len], n);
         scaled_innovations.extend((0..len).map(|k| innovations[k] * weights[k] * noise_shares[k]));
-        observer(Innovations {
-            span: first..first + len,
-            errors: &innovations,
-            noise_shares: &noise_shares,
-            stride: 1,
-        });
+        observer(Innovations::new(first..first + len, &innovations, &noise_shares));
     }
 
     // The padding of r stays zero, so whatever follows a gain in memory does not count.

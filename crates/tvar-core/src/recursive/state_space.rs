@@ -5,6 +5,7 @@ use std::ops::Range;
 use ndarray::Array2;
 
 use crate::regressors::Regressors;
+use crate::simd::vectorised;
 
 /// Tracks that run side by side: the lanes of the widest supported vector.
 pub(super) const LANES: usize = 8;
@@ -67,35 +68,49 @@ pub(super) const FILTER: LookAhead = LookAhead::Samples(0);
 /// The prediction errors of consecutive samples.
 pub(super) struct Innovations<'a> {
     pub span: Range<usize>,
+    /// The error v at each.
     pub errors: &'a [f64],
+    /// R/F at each: the share of the error's variance that is observation noise.
     pub noise_shares: &'a [f64],
-    /// How far apart in those slices two samples are.
-    pub stride: usize,
 }
 
-impl Innovations<'_> {
-    /// The error v at the `k`-th sample of the span.
-    #[inline(always)]
-    pub fn error(&self, k: usize) -> f64 {
-        self.errors[k * self.stride]
-    }
-
-    /// R/F there: the share of the error's variance that is observation noise.
-    #[inline(always)]
-    pub fn noise_share(&self, k: usize) -> f64 {
-        self.noise_shares[k * self.stride]
+impl<'a> Innovations<'a> {
+    /// The slices may go on past the span.
+    pub fn new(span: Range<usize>, errors: &'a [f64], noise_shares: &'a [f64]) -> Self {
+        Self { errors: &errors[..span.len()], noise_shares: &noise_shares[..span.len()], span }
     }
 
     /// Those of the samples that lie within `kept`.
     pub fn within(self, kept: &Range<usize>) -> Self {
         let start = kept.start.clamp(self.span.start, self.span.end);
-        let skipped = (start - self.span.start) * self.stride;
-        Self {
-            span: start..kept.end.clamp(start, self.span.end),
-            errors: self.errors.get(skipped..).unwrap_or_default(),
-            noise_shares: self.noise_shares.get(skipped..).unwrap_or_default(),
-            stride: self.stride,
-        }
+        let skipped = start - self.span.start;
+        let span = start..kept.end.clamp(start, self.span.end);
+        Self::new(span, &self.errors[skipped..], &self.noise_shares[skipped..])
+    }
+
+    /// Writes a function of each error and its noise share into its place in a whole signal's
+    /// `values`, or `unobserved` where the signal's weight is zero.
+    #[inline(always)]
+    pub fn write(
+        &self,
+        values: &mut [f64],
+        weights: &[f64],
+        unobserved: f64,
+        map: impl Fn(f64, f64) -> f64,
+    ) {
+        let values = &mut values[self.span.clone()];
+        let weights = &weights[self.span.clone()];
+        vectorised(
+            #[inline(always)]
+            move || {
+                let len = values.len();
+                let inputs = [&weights[..len], &self.errors[..len], &self.noise_shares[..len]];
+                for (k, value) in values.iter_mut().enumerate() {
+                    let mapped = map(inputs[1][k], inputs[2][k]);
+                    *value = if inputs[0][k] == 0.0 { unobserved } else { mapped };
+                }
+            },
+        );
     }
 }
 

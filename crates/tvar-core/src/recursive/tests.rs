@@ -48,7 +48,7 @@ fn observed(
         for (k, _) in
             found.span.clone().enumerate().filter(|&(_, t)| tracks[index].weights[t] > 0.0)
         {
-            values[index].extend([found.error(k), found.noise_share(k)]);
+            values[index].extend([found.errors[k], found.noise_shares[k]]);
         }
     });
     passes.into_iter().zip(values).collect()

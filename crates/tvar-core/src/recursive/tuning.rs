@@ -58,10 +58,6 @@ pub(super) fn short_level_window(memory: Option<f64>, fs: f64, len: usize) -> Op
     (window < variance_window(fs, len)).then_some(window)
 }
 
-pub(super) fn squared(values: &[f64]) -> Vec<f64> {
-    values.iter().map(|value| value * value).collect()
-}
-
 /// A stationary fit that sets the scale of everything else.
 pub(super) struct Scale {
     /// G.
@@ -210,8 +206,8 @@ impl Likelihood {
             let mut squares = 0.0;
             let mut product = 1.0;
             for (k, weight) in (chunk * SHARES_PER_LOGARITHM..).zip(weights) {
-                let share = innovations.noise_share(k);
-                squares += innovations.error(k).powi(2) * share * weight;
+                let share = innovations.noise_shares[k];
+                squares += innovations.errors[k].powi(2) * share * weight;
                 product *= share;
             }
             self.samples += weights.iter().filter(|&&weight| weight > 0.0).count() as f64;

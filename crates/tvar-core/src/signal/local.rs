@@ -13,52 +13,119 @@ pub(crate) fn variance_window(fs: f64, len: usize) -> f64 {
 
 /// The local mean square of a signal.
 pub(crate) fn local_power(signal: &[f64], fs: f64) -> Vec<f64> {
-    average(signal, variance_window(fs, signal.len()), |value| value * value)
+    LocalMean::of_squares(signal, variance_window(fs, signal.len())).at_every_sample()
 }
 
 /// The mean of the values that are present under a window of `sigma` samples; NaN where none is near.
 pub(crate) fn local_mean(values: &[f64], sigma: f64) -> Vec<f64> {
-    average(values, sigma, |value| value)
+    LocalMean::of(values, sigma).at_every_sample()
 }
 
-/// Sums over short blocks are smoothed and interpolated, so the cost does not depend on `sigma`.
-fn average(values: &[f64], sigma: f64, map: impl Fn(f64) -> f64) -> Vec<f64> {
-    let block = ((sigma / 4.0) as usize).max(1);
-    // Summing and interpolating widen the window by a quarter of a block squared in variance.
-    let widening = if block > 1 { 0.25 } else { 0.0 };
-    let width = ((sigma / block as f64).powi(2) - widening).sqrt();
-    let reach = (4.0 * width).ceil() as usize;
-    let kernel: Vec<f64> = (0..=2 * reach)
-        .map(|k| (-0.5 * ((k as f64 - reach as f64) / width).powi(2)).exp())
-        .collect();
+/// Sums over short blocks, smoothed. They are interpolated when read, so the cost does not depend on
+/// the window.
+pub(crate) struct LocalMean {
+    /// Each stands at the centre of its block.
+    means: Vec<f64>,
+    block: usize,
+    len: usize,
+}
 
-    let blocks = values.len().div_ceil(block);
-    let padded = blocks.next_multiple_of(TOGETHER) + 2 * reach;
-    let mut sums = vec![0.0; padded];
-    let mut counts = vec![0.0; padded];
-    for (k, chunk) in values.chunks(block).enumerate() {
-        let total: f64 = chunk.iter().map(|&value| map(value)).sum();
-        (sums[k + reach], counts[k + reach]) = if total.is_nan() {
-            let present = chunk.iter().filter(|value| !value.is_nan());
-            (present.clone().map(|&value| map(value)).sum(), present.count() as f64)
-        } else {
-            (total, chunk.len() as f64)
+impl LocalMean {
+    pub fn of(values: &[f64], sigma: f64) -> Self {
+        Self::new(values, sigma, false)
+    }
+
+    pub fn of_squares(values: &[f64], sigma: f64) -> Self {
+        Self::new(values, sigma, true)
+    }
+
+    fn new(values: &[f64], sigma: f64, squared: bool) -> Self {
+        let block = ((sigma / 4.0) as usize).max(1);
+        // Summing and interpolating widen the window by a quarter of a block squared in variance.
+        let widening = if block > 1 { 0.25 } else { 0.0 };
+        let width = ((sigma / block as f64).powi(2) - widening).sqrt();
+        let reach = (4.0 * width).ceil() as usize;
+        let kernel: Vec<f64> = (0..=2 * reach)
+            .map(|k| (-0.5 * ((k as f64 - reach as f64) / width).powi(2)).exp())
+            .collect();
+
+        let blocks = values.len().div_ceil(block);
+        let padded = blocks.next_multiple_of(TOGETHER) + 2 * reach;
+        let mut sums = vec![0.0; padded];
+        let mut counts = vec![0.0; padded];
+        block_sums(values, block, squared, &mut sums[reach..], &mut counts[reach..]);
+        let mut means = weighted_ratios(&kernel, &sums, &counts);
+        means.truncate(blocks);
+        Self { means, block, len: values.len() }
+    }
+
+    /// How far the `k`-th sample after a block's centre lies toward the next centre.
+    fn fraction(&self, k: usize) -> f64 {
+        (k + self.block / 2) as f64 / self.block as f64 - 0.5 + 0.5 / self.block as f64
+    }
+
+    /// The mean at some samples.
+    pub fn at(&self, rows: &[usize]) -> Vec<f64> {
+        let at = |&t: &usize| match t.checked_sub(self.block / 2) {
+            None => self.means[0],
+            Some(t) => match self.means[t / self.block..] {
+                [from, to, ..] => from + self.fraction(t % self.block) * (to - from),
+                _ => self.means[self.means.len() - 1],
+            },
         };
+        rows.iter().map(at).collect()
     }
-    let mut means = weighted_ratios(&kernel, &sums, &counts);
-    means.truncate(blocks);
 
-    // Each block's mean stands at its centre.
-    let half = block / 2;
-    let fractions: Vec<f64> =
-        (0..block).map(|k| (k + half) as f64 / block as f64 - 0.5 + 0.5 / block as f64).collect();
-    let mut smooth = Vec::with_capacity(values.len() + block);
-    smooth.extend(means.first().into_iter().flat_map(|&first| std::iter::repeat_n(first, half)));
-    for pair in means.windows(2) {
-        smooth.extend(fractions.iter().map(|fraction| pair[0] + fraction * (pair[1] - pair[0])));
+    pub fn at_every_sample(&self) -> Vec<f64> {
+        // Whole vectors are written, and the next block overwrites what was too much.
+        let fractions: Vec<f64> =
+            (0..self.block.next_multiple_of(8)).map(|k| self.fraction(k)).collect();
+        let mut smooth = Vec::with_capacity(self.len + 2 * fractions.len());
+        smooth.resize(self.block / 2, self.means.first().copied().unwrap_or(f64::NAN));
+        interpolate(&self.means, fractions.as_chunks().0, self.block, &mut smooth);
+        smooth.resize(self.len, self.means.last().copied().unwrap_or(f64::NAN));
+        smooth
     }
-    smooth.resize(values.len(), means.last().copied().unwrap_or(f64::NAN));
-    smooth
+}
+
+dispatched! {
+    /// The sum of the values that are present in each block, or of their squares, and their number.
+    fn block_sums(simd, values: &'a [f64], block: usize, squared: bool, sums: &'a mut [f64], counts: &'a mut [f64]) -> () {
+        let map = |value: f64| if squared { value * value } else { value };
+        for (k, chunk) in values.chunks(block).enumerate() {
+            let (vectors, tail) = chunk.as_chunks::<8>();
+            let mut partial = Eight::splat(simd, 0.0);
+            for &vector in vectors {
+                let vector = Eight::new(simd, vector);
+                partial = partial + if squared { vector * vector } else { vector };
+            }
+            sums[k] = partial.sum();
+            for &value in tail {
+                sums[k] += map(value);
+            }
+            counts[k] = chunk.len() as f64;
+            if sums[k].is_nan() {
+                let present = chunk.iter().filter(|value| !value.is_nan());
+                sums[k] = present.clone().map(|&value| map(value)).sum();
+                counts[k] = present.count() as f64;
+            }
+        }
+    }
+}
+
+dispatched! {
+    /// Appends `block` values on the line between each two means.
+    fn interpolate(simd, means: &'a [f64], fractions: &'a [[f64; 8]], block: usize, smooth: &'a mut Vec<f64>) -> () {
+        for pair in means.windows(2) {
+            let end = smooth.len() + block;
+            let from = Eight::splat(simd, pair[0]);
+            let rise = Eight::splat(simd, pair[1] - pair[0]);
+            for &fractions in fractions {
+                smooth.extend_from_slice(&(from + Eight::new(simd, fractions) * rise).values);
+            }
+            smooth.truncate(end);
+        }
+    }
 }
 
 dispatched! {
@@ -85,7 +152,7 @@ dispatched! {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::{assert_close, noise};
+    use crate::testing::{all_rows, assert_close, noise};
 
     #[test]
     fn it_matches_a_direct_weighted_mean() {
@@ -104,6 +171,7 @@ mod tests {
                 })
                 .collect();
             let smooth = local_mean(&values, sigma);
+            assert_eq!(LocalMean::of(&values, sigma).at(&all_rows(900)), smooth);
             assert_close(&smooth[20..295], &direct[20..295], 0.04);
             assert_close(&smooth[325..880], &direct[325..880], 0.04);
         }

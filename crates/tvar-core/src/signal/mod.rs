@@ -17,7 +17,7 @@ pub use artefacts::{Screening, oversampling, screen};
 pub use filter::{highpass, lowpass, notch};
 pub(crate) use gaps::{bridge, runs};
 pub use interference::{Interference, MainsLine, find_interference};
-pub(crate) use local::{local_mean, local_power, variance_window};
+pub(crate) use local::{LocalMean, local_mean, local_power, variance_window};
 pub use resample::{flat_up_to, rate_for, resample, resample_without_aliases};
 pub use tone::{remove_tone, removed_bandwidth};
 

@@ -6,6 +6,7 @@ use std::ops::Range;
 use pulp::{Arch, Simd, WithSimd};
 
 use super::forward::Samples;
+use super::transpose::interleave;
 use crate::recursive::state_space::{BLOCK, LANES, Track};
 use crate::simd::Aligned;
 use crate::term::{Source, Term};
@@ -108,16 +109,16 @@ impl<'a> Interleaved<'a> {
     /// Loads the block that starts `first` samples into each track. A track that has ended goes on
     /// with missing observations, which change nothing.
     pub fn load(&mut self, first: usize) {
-        let Vectors { arch, lanes } = self.vectors;
+        let lanes = self.vectors.lanes;
         let weights = self.tracks.iter().map(|track| Cow::from(&track.weights[track.block(first)]));
-        arch.dispatch(Transpose { columns: weights.collect(), rows: &mut self.weights });
+        fill_lanes(self.vectors, weights.collect(), &mut self.weights);
         let rooms = self.values.chunks_mut((self.history + BLOCK) * lanes);
         for (signal, rows) in self.signals.iter().zip(rooms) {
             let columns = self
                 .tracks
                 .iter()
                 .map(|track| with_history(track, signal, track.block(first), self.history));
-            arch.dispatch(Transpose { columns: columns.collect(), rows });
+            fill_lanes(self.vectors, columns.collect(), rows);
         }
     }
 }
@@ -141,32 +142,13 @@ fn with_history<'a>(
 }
 
 /// Puts each column in its lane, with zeros for values that are missing or absent.
-struct Transpose<'a> {
-    columns: Vec<Cow<'a, [f64]>>,
-    rows: &'a mut [f64],
-}
-
-impl WithSimd for Transpose<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(mut self, _: S) {
-        let len = self.rows.len() / S::F64_LANES;
-        for column in self.columns.iter_mut().filter(|column| column.len() < len) {
-            column.to_mut().resize(len, 0.0);
-        }
-        // An idle lane repeats the first.
-        let mut columns = [&self.columns[0][..len]; LANES];
-        for (k, slot) in columns.iter_mut().enumerate() {
-            *slot = &self.columns.get(k).unwrap_or(&self.columns[0])[..len];
-        }
-        let rows = &mut bytemuck::cast_slice_mut::<_, S::f64s>(self.rows)[..len];
-        for (t, row) in rows.iter_mut().enumerate() {
-            let row: &mut [f64] = bytemuck::cast_slice_mut(std::slice::from_mut(row));
-            for lane in 0..S::F64_LANES {
-                let value = columns[lane][t];
-                row[lane] = if value.is_nan() { 0.0 } else { value };
-            }
-        }
+fn fill_lanes(vectors: Vectors, mut columns: Vec<Cow<[f64]>>, rows: &mut [f64]) {
+    let len = rows.len() / vectors.lanes;
+    for column in columns.iter_mut().filter(|column| column.len() < len) {
+        column.to_mut().resize(len, 0.0);
     }
+    // An idle lane repeats the first.
+    let lanes: [&[f64]; LANES] =
+        std::array::from_fn(|k| &columns.get(k).unwrap_or(&columns[0])[..]);
+    interleave(&lanes[..vectors.lanes], rows);
 }

@@ -7,12 +7,14 @@
 mod forward;
 mod interleaved;
 mod states;
+mod transpose;
 
 use super::state_space::{BLOCK, Innovations, Observer, Pass, Track, rows_within};
 use crate::simd::Aligned;
 use forward::{Forward, triangle};
 use interleaved::{Interleaved, Vectors};
 use states::{Accumulate, Backward};
+use transpose::deinterleave;
 
 /// Runs the tracks with the given indices, those with the same terms side by side, into `passes`.
 pub(super) fn run(
@@ -59,6 +61,8 @@ struct Group<'a> {
     gains: Aligned<f64>,
     innovations: Aligned<f64>,
     noise_shares: Aligned<f64>,
+    /// The same two, lane after lane.
+    by_lane: Aligned<f64>,
     passes: Vec<Pass>,
 }
 
@@ -87,6 +91,7 @@ impl<'a> Group<'a> {
             gains: vectors.zeros((BLOCK + 1) * size),
             innovations: vectors.zeros(BLOCK),
             noise_shares: vectors.zeros(BLOCK),
+            by_lane: vectors.zeros(2 * BLOCK),
             passes: tracks.iter().map(|track| Pass::with_room(track)).collect(),
         }
     }
@@ -176,15 +181,17 @@ impl<'a> Group<'a> {
         });
     }
 
-    fn report(&self, first: usize, observer: &mut Observer) {
+    fn report(&mut self, first: usize, observer: &mut Observer) {
+        let lanes = self.vectors.lanes;
+        let (errors, noise_shares) = self.by_lane.split_at_mut(BLOCK * lanes);
+        deinterleave(lanes, &self.innovations, errors);
+        deinterleave(lanes, &self.noise_shares, noise_shares);
         for (lane, track) in self.tracks.iter().enumerate() {
-            let innovations = Innovations {
-                span: track.block(first),
-                errors: &self.innovations[lane..],
-                noise_shares: &self.noise_shares[lane..],
-                stride: self.vectors.lanes,
-            };
-            observer(lane, innovations);
+            let at = lane * BLOCK;
+            observer(
+                lane,
+                Innovations::new(track.block(first), &errors[at..], &noise_shares[at..]),
+            );
         }
     }
 
