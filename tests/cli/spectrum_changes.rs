@@ -46,6 +46,22 @@ fn a_brief_desynchronisation_reads_in_full() {
 }
 
 #[test]
+fn epochs_for_statistics_are_not_shrunk_and_others_are_cuts_of_the_whole() {
+    let shell = Shell::with_demo();
+    let table = |flags: &str| shell.table(&format!("tvar spectrum demo.edf --bands alpha {flags}"));
+    let average = at(&table("--event eyes_open --average"), "power", 1.0);
+    for flags in ["--baseline -2,-1", "--shrink off"] {
+        let epochs = table(&format!("--event eyes_open {flags}"));
+        assert_close(&[at(&epochs, "power", 1.0) / average], &[1.0], 1e-5);
+    }
+    assert_eq!(
+        at(&table("--event eyes_open").only("epoch", "1"), "power", 1.0),
+        at(&table(""), "power", 16.0)
+    );
+    shell.says("tvar spectrum demo.edf --shrink off --order 6", 2, &["--method adaptive"]);
+}
+
+#[test]
 fn densities_of_a_sharp_line_add_up_to_the_variance() {
     for method in ["adaptive", "kalman", "stft"] {
         for step in [0.25, 0.3, 2.5] {
@@ -155,7 +171,7 @@ fn the_baseline_may_lie_at_other_events() {
     let power = shell.table("tvar spectrum demo.edf --bands alpha");
     let open = power.mean_when("power", |time| (18.0..28.0).contains(&(time % 30.0)));
     let flags = "--bands alpha --baseline 3,13 --baseline-event eyes_open";
-    for epochs in ["", "--event eyes_closed --window 0,2"] {
+    for epochs in ["", "--event eyes_closed --window 0,2 --shrink on"] {
         let table = shell.table(&format!("tvar spectrum demo.edf {flags} {epochs}"));
         let expected: Vec<f64> = table.numbers("power").iter().map(|power| power / open).collect();
         let found: Vec<f64> = table.numbers("erds").iter().map(|erds| 1.0 + erds / 100.0).collect();

@@ -73,6 +73,14 @@ pub enum ScaleName {
     Model,
 }
 
+/// Whether something is done.
+#[derive(Debug, Clone, Copy, PartialEq, ValueEnum, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Switch {
+    On,
+    Off,
+}
+
 /// What is read off the spectra.
 #[derive(Debug, Clone, clap::Args, Serialize)]
 #[command(next_help_heading = "Spectrum")]
@@ -98,6 +106,10 @@ pub struct ViewArgs {
     /// Time–half-bandwidth product of the multitaper method [default: 3]
     #[arg(long, value_name = "NW", value_parser = values::positive)]
     pub time_bandwidth: Option<f64>,
+    /// Whether the default method shrinks brief changes that may be chance; off is sharper and noisier,
+    /// for means and tests over trials [default: on; off for epochs with --average or --baseline]
+    #[arg(long, value_name = "on|off")]
+    pub shrink: Option<Switch>,
     /// Cycles of each Morlet wavelet [default: 7]
     #[arg(long, value_name = "N", value_parser = values::positive)]
     pub cycles: Option<f64>,

@@ -24,6 +24,7 @@ pub fn run(args: &Args) -> Result<()> {
             ("--threshold", args.view.threshold.is_some()),
             ("--components", args.view.components),
             ("--transfer", args.view.transfer),
+            ("--shrink", args.view.shrink.is_some()),
             ("--baseline", args.erds.baseline.is_some()),
         ]);
         let flags =

@@ -5,7 +5,7 @@ use tvar_analysis::models;
 use tvar_analysis::spectrum::{self, Settings, erds};
 use tvar_core::spectrum::Scale;
 
-use super::flags::{Args, ChangeUnit, ErdsArgs, ScaleName};
+use super::flags::{Args, ChangeUnit, ErdsArgs, ScaleName, Switch};
 use crate::args::{Method, fitted_model, given, only, recursive_model};
 use crate::error::{Result, usage};
 
@@ -20,6 +20,7 @@ impl Args {
         )?;
         settings.bands.clone_from(&self.view.bands);
         settings.threshold = self.view.threshold;
+        settings.shrinks = self.view.shrink.map(|shrink| shrink == Switch::On);
         settings.step = self.step.step;
         settings.for_average = self.erds.average;
         settings.averages_parameters = self.erds.average_parameters;
@@ -71,6 +72,10 @@ impl Args {
             view.time_bandwidth.is_none() || method == Method::Multitaper,
             "--time-bandwidth needs --method multitaper",
         )?;
+        usage(
+            view.shrink.is_none() || method == Method::Adaptive,
+            "--shrink needs --method adaptive, and no flag of a model",
+        )?;
         usage(view.cycles.is_none() || method == Method::Morlet, "--cycles needs --method morlet")?;
         usage(
             !view.transfer || self.model.input.is_some(),
@@ -112,6 +117,7 @@ impl Args {
             ("--event", !self.recording.events.event.is_empty()),
             ("--time-bandwidth", self.view.time_bandwidth.is_some()),
             ("--baseline-event", !self.erds.baseline_event.is_empty()),
+            ("--shrink", self.view.shrink.is_some()),
             ("--cycles", self.view.cycles.is_some()),
         ]);
         let flags = [

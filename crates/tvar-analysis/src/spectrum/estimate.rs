@@ -21,8 +21,8 @@ pub(super) type Spectra = Vec<(Key, Cut, Spectrogram)>;
 
 /// A method with everything resolved.
 pub(super) enum Plan {
-    /// The settings of its model.
-    Adaptive(Box<recursive::Settings>),
+    /// The settings of its model, and how far it follows brief changes.
+    Adaptive(Box<recursive::Settings>, Shrinkage),
     Model(Box<models::Settings>),
     /// A taper, and the window's length in seconds.
     Windows(Taper, f64),
@@ -37,7 +37,16 @@ impl Plan {
                 let mut tracker = recursive::Settings::default();
                 let robust = input.preprocessing.robust.filter(|&robust| robust != Robust::Auto);
                 tracker.robust = robust.map(|robust| robust == Robust::On);
-                Self::Adaptive(Box::new(tracker))
+                // Trials take the noise out of their mean, and shrinking would smear a response
+                // into its baseline.
+                let has_baseline = settings.baseline_events.is_some() && input.epochs.is_wanted();
+                let is_over_trials =
+                    settings.for_average || settings.combines_epochs || has_baseline;
+                let shrinks = settings.shrinks.unwrap_or(!is_over_trials);
+                Self::Adaptive(
+                    Box::new(tracker),
+                    if shrinks { Shrinkage::Automatic } else { Shrinkage::None },
+                )
             }
             Method::Stft { window } => Self::Windows(Taper::Hann, window.unwrap_or(STFT_WINDOW)),
             Method::Multitaper { window, time_bandwidth } => Self::Windows(
@@ -68,7 +77,7 @@ impl Plan {
     pub fn kept_frequency(&self, settings: &Settings) -> f64 {
         let top = settings.grid.top(&settings.bands);
         match self {
-            Self::Adaptive(_) if top >= SLOW_SPECTRUM || !settings.bands.is_empty() => {
+            Self::Adaptive(..) if top >= SLOW_SPECTRUM || !settings.bands.is_empty() => {
                 Adaptive::tier_top(top)
             }
             Self::Wavelets(cycles) => top * (1.0 + WAVELET_REACH / cycles),
@@ -84,7 +93,9 @@ impl Plan {
         journal: &Journal,
     ) -> Vec<Result<Spectra>> {
         match self {
-            Self::Adaptive(tracker) => adaptive(tracker, settings, traces, timeline),
+            Self::Adaptive(tracker, shrinkage) => {
+                adaptive(tracker, *shrinkage, settings, traces, timeline)
+            }
             Self::Model(model) => {
                 let outcomes = model
                     .estimate_with_progress(traces, timeline, false, journal)
@@ -127,12 +138,11 @@ impl Plan {
 
 fn adaptive(
     tracker: &recursive::Settings,
+    shrinkage: Shrinkage,
     settings: &Settings,
     traces: &mut [Trace],
     timeline: &Timeline,
 ) -> Vec<Result<Spectra>> {
-    // Trials take the noise out of their mean, so nothing need be shrunk for it.
-    let shrinkage = if settings.for_average { Shrinkage::None } else { Shrinkage::Automatic };
     let signals: Vec<_> = traces.iter().map(Trace::series).collect();
     let fitted =
         Adaptive::fit_many(&signals, settings.grid.top(&settings.bands), tracker, shrinkage);
@@ -142,6 +152,7 @@ fn adaptive(
         trace.notes.chose("memory", base.memory);
         trace.notes.chose("outliers", (base.outliers > 0).then_some(base.outliers));
         trace.notes.chose("order", base.order);
+        trace.notes.chose("shrink", if shrinkage == Shrinkage::None { "off" } else { "on" });
         cut_up(trace, timeline, &|_, rows| Spectrogram::of_adaptive(&adaptive, rows))
     });
     spectra.collect()

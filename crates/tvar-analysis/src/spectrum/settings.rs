@@ -67,6 +67,9 @@ pub struct Settings {
     pub scale: Option<Scale>,
     /// Whether the epochs are going to be averaged, so that each may be noisier and sharper.
     pub for_average: bool,
+    /// Whether the adaptive method shrinks brief changes that may be chance. By default it does,
+    /// unless epochs are averaged or compared with a baseline.
+    pub shrinks: Option<bool>,
     /// Whether the epochs are going to share an average or a baseline.
     pub combines_epochs: bool,
     /// Whether the models of each label's epochs are replaced by one with their mean parameters.
