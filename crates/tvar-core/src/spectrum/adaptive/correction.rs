@@ -10,7 +10,7 @@
 //! 0.125 s and 1 Hz. The widths and gates were chosen together on simulated rhythms of known
 //! spectrum and on known changes put into resting EEG; the scores are flat around them.
 
-use super::mixer::Mixer;
+use super::mixer::{Mixer, WideGaussian};
 use super::periodogram::Observed;
 use super::plane::{Plane, gaussian, ln};
 
@@ -87,22 +87,22 @@ const STEADY_CHANGE: f32 = 0.24;
 pub(super) struct Corrector {
     long_leakage: Mixer,
     lasting: Mixer,
-    lasting_evidence: Mixer,
-    harmonic_trend: Mixer,
-    harmonic_evidence: Mixer,
+    lasting_evidence: WideGaussian,
+    harmonic_trend: WideGaussian,
+    harmonic_evidence: WideGaussian,
     brief: Mixer,
     brief_evidence: Mixer,
 }
 
 impl Corrector {
     pub fn new(long_leakage: &[f32], fine_bins: usize, coarse_bins: usize) -> Self {
-        let fine = |sigma: f64| Mixer::convolution(&gaussian(sigma), fine_bins, 1);
+        let fine = |sigma: f64| WideGaussian::new(sigma, fine_bins);
         Self {
             long_leakage: Mixer::convolution(long_leakage, fine_bins, 1),
             lasting: LASTING.over_frequency(fine_bins),
             lasting_evidence: fine(LASTING_EVIDENCE_BINS),
             harmonic_trend: fine(HARMONIC_BINS),
-            harmonic_evidence: HARMONIC_EVIDENCE.over_frequency(fine_bins),
+            harmonic_evidence: fine(HARMONIC_EVIDENCE.bins),
             brief: BRIEF.over_frequency(coarse_bins),
             brief_evidence: BRIEF_EVIDENCE.over_frequency(coarse_bins),
         }
@@ -144,7 +144,7 @@ impl Corrector {
         let trend = self.harmonic_trend.apply(&squares);
         squares.update([&trend], |log, [trend]| (log - trend).powi(2));
         let evidence =
-            mean_square(&mut squares, &coverage, &HARMONIC_EVIDENCE, &self.harmonic_evidence);
+            self.harmonic_evidence.apply(&mean_square(&mut squares, &coverage, &HARMONIC_EVIDENCE));
         let evidence = evidence.unpooled(HARMONIC_EVIDENCE.pool, spectrum.rows());
         spectrum.update([&ratio, &evidence], |density, [ratio, evidence]| {
             density * shrunk(ratio, HARMONIC_GATE.weight(evidence))
@@ -152,8 +152,14 @@ impl Corrector {
     }
 
     /// The factor that adds brief changes, such as spindles, at the fast frames. `expected` is the
-    /// short periodogram's expectation there.
-    pub fn brief_gain(&self, mut expected: Plane, mut short: Observed) -> Plane {
+    /// short periodogram's expectation at the slow frames, and `to_fast` brings a plane to the fast ones.
+    pub fn brief_gain(
+        &self,
+        expected: &Plane,
+        to_fast: impl Fn(Plane) -> Plane,
+        mut short: Observed,
+    ) -> Plane {
+        let mut expected = to_fast(self.brief.apply(expected));
         let mut weight = steadiness(&short);
         // A window that is cut short is noisy and leaks, so its whole neighbours count for far more.
         short
@@ -161,14 +167,15 @@ impl Corrector {
             .update_partial_rows(&short.coverage, |density, coverage| density * coverage.powi(2));
         expected
             .update_partial_rows(&short.coverage, |expected, coverage| expected * coverage.powi(3));
-        let expected = self.brief.apply(&BRIEF.over_time(&expected));
+        let expected = BRIEF.over_time(&expected);
         let mut ratio = self.brief.apply(&BRIEF.over_time(&short.density));
         // A ratio of sums, unlike a sum of ratios, keeps a burst's energy.
         ratio.update([&expected], |observed, [expected]| (observed + TINY) / (expected + TINY));
 
         let mut squares = ratio.mapped(|ratio| (ln(ratio) - BRIEF_MEAN).powi(2));
         let coverage = BRIEF.over_time(&short.coverage);
-        let evidence = mean_square(&mut squares, &coverage, &BRIEF_EVIDENCE, &self.brief_evidence);
+        let evidence =
+            self.brief_evidence.apply(&mean_square(&mut squares, &coverage, &BRIEF_EVIDENCE));
         weight.update([&evidence], |steady, [evidence]| steady.max(BRIEF_GATE.weight(evidence)));
         let weight = weight.unpooled(BRIEF_EVIDENCE.pool, ratio.rows());
         ratio.update([&weight, &squares], |ratio, [weight, square]| {
@@ -190,16 +197,11 @@ fn per_coverage(sum: f32, coverage: f32) -> f32 {
     (sum + lacking) * (coverage + lacking).recip()
 }
 
-/// e, at pooled frames. A frame counts by its coverage, and once more because its noise grows as
+/// e at pooled frames, before it is smoothed along frequency. A frame counts by its coverage, and once more because its noise grows as
 /// that falls.
-fn mean_square(
-    squares: &mut Plane,
-    coverage: &Plane,
-    near: &Neighbourhood,
-    mixer: &Mixer,
-) -> Plane {
+fn mean_square(squares: &mut Plane, coverage: &Plane, near: &Neighbourhood) -> Plane {
     squares.update_partial_rows(coverage, |square, coverage| square * (coverage * coverage));
-    let mut means = mixer.apply(&near.over_time(squares));
+    let mut means = near.over_time(squares);
     means.update_rows(&near.over_time(coverage), |sum, coverage| sum / (coverage + LEAST_COVERAGE));
     means
 }

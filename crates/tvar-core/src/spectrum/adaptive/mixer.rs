@@ -1,6 +1,6 @@
 //! Linear maps along frequency: smoothing, decimation, and a polynomial's values.
 
-use super::plane::{LANES, Line, Plane, TOGETHER};
+use super::plane::{LANES, Line, Plane, TOGETHER, gaussian};
 use crate::simd::dispatched;
 
 /// The weights of one vector of outputs.
@@ -50,6 +50,31 @@ impl Mixer {
 
     pub fn apply(&self, plane: &Plane) -> Plane {
         multiply(self, plane)
+    }
+}
+
+/// A wide Gaussian along frequency. Its result is so smooth that one bin in four is enough to compute.
+pub(super) struct WideGaussian {
+    thin: Mixer,
+    fill: Mixer,
+}
+
+impl WideGaussian {
+    const STEP: usize = 4;
+
+    pub fn new(sigma: f64, bins: usize) -> Self {
+        // Linear interpolation adds a sixth of its squared step to the variance.
+        let kernel = gaussian((sigma * sigma - (Self::STEP * Self::STEP) as f64 / 6.0).sqrt());
+        let fill = Mixer::new(bins, &|bin| {
+            let below = bin / Self::STEP;
+            let share = (bin % Self::STEP) as f32 / Self::STEP as f32;
+            vec![(below, 1.0 - share), ((below + 1).min(bins / Self::STEP - 1), share)]
+        });
+        Self { thin: Mixer::convolution(&kernel, bins, Self::STEP), fill }
+    }
+
+    pub fn apply(&self, plane: &Plane) -> Plane {
+        self.fill.apply(&self.thin.apply(plane))
     }
 }
 

@@ -3,7 +3,7 @@ use std::f64::consts::TAU;
 use proptest::prelude::*;
 
 use super::correction::*;
-use super::mixer::Mixer;
+use super::mixer::{Mixer, WideGaussian};
 use super::plane::{Plane, gaussian, ln};
 use super::samples::Samples;
 use super::*;
@@ -101,7 +101,7 @@ fn the_gates_hold_the_variances_of_white_noise() {
     let lasting = logs(LASTING.over_frequency(128).apply(&LASTING.over_time(&long)));
     let brief = logs(BRIEF.over_frequency(32).apply(&BRIEF.over_time(&short)));
     let mut harmonic = logs(long.blurred(HARMONIC_FRAMES));
-    let trend = Mixer::convolution(&gaussian(HARMONIC_BINS), 128, 1).apply(&harmonic);
+    let trend = WideGaussian::new(HARMONIC_BINS, 128).apply(&harmonic);
     harmonic.update([&trend], |log, [trend]| log - trend);
     for (plane, gate) in
         [(&lasting, LASTING_GATE), (&harmonic, HARMONIC_GATE), (&brief, BRIEF_GATE)]

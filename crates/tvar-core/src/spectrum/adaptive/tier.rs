@@ -152,9 +152,10 @@ impl Tier {
                 let inner = self.frames(block, FAST_MARGIN);
                 let fast = RATIO * inner.start..RATIO * inner.end;
                 let offset = (inner.start - frames.start) as f32;
-                let expected = expected.interpolated(offset, 1.0 / RATIO as f32, fast.len());
+                let to_fast =
+                    |slow: Plane| slow.interpolated(offset, 1.0 / RATIO as f32, fast.len());
                 let short = self.short.observe(&self.samples, fast.clone(), self.grid.hop);
-                let gain = self.corrector.brief_gain(expected, short);
+                let gain = self.corrector.brief_gain(&expected, to_fast, short);
                 Brief::Shrunk { start: fast.start * self.grid.hop, gain }
             }
         };
