@@ -5,7 +5,8 @@ use std::ops::Range;
 use crate::error::{Result, require_samples};
 use crate::linalg::{self, small};
 use crate::regressors::{Regressors, Series, Structure};
-use crate::signal::local_mean;
+use crate::signal::{local_mean, runs};
+use crate::simd::has_nan;
 use crate::stats::{argmin, mean};
 use crate::term::{Source, Term};
 
@@ -37,12 +38,20 @@ pub(crate) fn excerpts(signal: &[f64], fs: f64) -> Vec<Range<usize>> {
         .collect()
 }
 
-/// The highest order that is tried at a sampling rate. A rhythm's harmonics become peaks only when
-/// the lags span its period, so they may do that where it takes few enough.
-fn highest_order(fs: f64) -> usize {
-    let usual = ((fs / 8.0) as usize).clamp(16, 24);
-    let period = (fs / SLOWEST_RHYTHM) as usize;
-    if period <= MOST_LAGS { usual.max(period) } else { usual }
+/// The highest order that is tried. A rhythm's harmonics become peaks only when the lags span its
+/// period, so they may do that where it takes few enough.
+fn highest_order(series: Series) -> usize {
+    let usual = ((series.fs / 8.0) as usize).clamp(16, 24);
+    let period = (series.fs / SLOWEST_RHYTHM) as usize;
+    if period <= usual || period > MOST_LAGS {
+        return usual;
+    }
+    // Each hole costs the samples whose lags reach into it, and most must be left.
+    let signal = series.output;
+    let holes =
+        if has_nan(signal) { runs(signal.len(), |t| signal[t].is_nan()) } else { Vec::new() };
+    let present = signal.len() - holes.iter().map(Range::len).sum::<usize>();
+    if 4 * holes.len() * period <= present { period } else { usual }
 }
 
 /// The autoregressive order that the estimators choose for a series.
@@ -63,7 +72,7 @@ pub(crate) fn resolve(series: Series, structure: &Structure) -> Result<usize> {
     let input_lags = structure.input_order.filter(|_| series.input.is_some());
     let paired = series.input.is_some() && input_lags.is_none();
     let per_lag = 1 + usize::from(paired);
-    let highest = highest_order(series.fs).min(window.min(series.len()) / (6 * per_lag)).max(1);
+    let highest = highest_order(series).min(window.min(series.len()) / (6 * per_lag)).max(1);
 
     // Terms are listed so that every order is a prefix, and one factorisation serves them all.
     let mut terms: Vec<Term> = Term::lags(Source::Input(0), input_lags.unwrap_or(0)).collect();
@@ -133,7 +142,10 @@ mod tests {
     fn the_order_reaches_the_period_of_a_slow_rhythm() {
         let mut a = [0.0; 21];
         a[20] = 0.9;
-        let x = ar_process(&a, 3, 8000);
+        let mut x = ar_process(&a, 3, 8000);
         assert_eq!(resolve(Series::new(&x, 64.0), &Structure::default()), Ok(21));
+        // With no 25 samples in a row, the usual orders are still tried.
+        x.iter_mut().step_by(24).for_each(|value| *value = f64::NAN);
+        assert!(resolve(Series::new(&x, 64.0), &Structure::default()).is_ok());
     }
 }
