@@ -64,7 +64,7 @@ def seconds_of(samples: np.ndarray) -> np.ndarray:
 
 def is_within(times: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
     """Whether each time lies in any of the spans."""
-    return ((times[:, None] >= starts) & (times[:, None] < ends)).any(axis=1)
+    return ((times[:, None] >= starts) & (times[:, None] < ends)).sum(axis=1) > 0
 
 
 def densities(table: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
