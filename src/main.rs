@@ -11,30 +11,8 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-use crate::args::Running;
-use crate::commands::Command;
+use crate::commands::Cli;
 use crate::error::Error;
-
-/// Time-varying autoregressive analysis of EEG.
-///
-/// Reads EDF, BDF and CSV recordings. Tables go to standard output, and messages to standard error.
-#[derive(Debug, Parser)]
-#[command(
-    name = "tvar",
-    version,
-    max_term_width = 100,
-    after_help = "\
-Examples:
-  tvar simulate --scenario alpha-blocks -o demo.edf
-  tvar spectrum demo.edf --plot demo.png -o demo.csv
-  tvar spectrum --help"
-)]
-struct Cli {
-    #[command(subcommand)]
-    command: Command,
-    #[command(flatten)]
-    running: Running,
-}
 
 /// glibc returns freed memory to the system once it exceeds twice the largest block freed so far.
 /// Freeing one untouched block lets each channel reuse the pages of the one before.

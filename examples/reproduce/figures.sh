@@ -26,8 +26,8 @@ draw kaipio-ensemble fit signal.edf "${trials[@]}" --order 6 --method ensemble
 
 # Hiltunen et al. 1998: single trials with their estimated transitions.
 tvar simulate --scenario erd-delay -o signal.edf
-draw hiltunen-beta ers-delay signal.edf --end 110 --event trial --window -3.125,3.125 --method beta
-draw hiltunen-likelihood ers-delay signal.edf --end 110 --event trial --window -3.125,3.125
+draw hiltunen-beta ers-delay signal.edf --end 110 --event trial --window -3.125,3.125 --method beta --p-value model
+draw hiltunen-likelihood ers-delay signal.edf --end 110 --event trial --window -3.125,3.125 --method likelihood --p-value model
 
 # Li 2011: the ARX systems, the harmonics, causality and the DVV scatter.
 for scenario in tvarx-jumps tvarx-mixed stiffness; do

@@ -33,10 +33,10 @@ alpha-blocks() {
     simulate -o signal.csv --truth truth.csv
     local grid=(--fmin 2 --fmax 30)
     tvar spectrum --params truth.csv --scale model "${grid[@]}" -o true.csv
-    for method in kalman multitaper stft; do
-        tvar spectrum signal.csv --method $method "${grid[@]}" | paste -d, - true.csv | awk -F, '
+    for method in '' kalman 'multitaper --segment 6 --time-bandwidth 8' stft; do
+        tvar spectrum signal.csv ${method:+--method $method} "${grid[@]}" | paste -d, - true.csv | awk -F, '
             NR > 1 && $2 >= 2 && $2 < 118 { sum += (10 * log($4 / $8) / log(10)) ^ 2; n++ }
-            END { print "RMS error in dB\t" sqrt(sum / n) }' | report "${method/kalman/default}"
+            END { print "RMS error in dB\t" sqrt(sum / n) }' | report "${method:-default}"
     done
 }
 
@@ -73,7 +73,7 @@ harmonics() {
 
 erd-delay() {
     simulate -o trials.edf
-    for method in likelihood beta midpoint; do
+    for method in states likelihood beta midpoint; do
         tvar ers-delay trials.edf --event trial --window -3.125,3.125 --significance 1 --method $method | awk -F, '
             NR > 1 {
                 truth = (($2 - 1) % 11 * 10 - 50) / 64
@@ -83,7 +83,7 @@ erd-delay() {
             END {
                 print "MAE in ms\t" 1000 * error / (NR - 1)
                 if (covered) print "cover of the 90% intervals\t" covered / (NR - 1)
-            }' | report "${method/likelihood/default}"
+            }' | report "${method/states/default}"
     done
 }
 

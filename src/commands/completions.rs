@@ -2,10 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::CommandFactory;
 use clap_complete::{Generator, Shell};
 
-use crate::Cli;
 use crate::error::{Error, Result};
 use crate::output::Destination;
 
@@ -24,12 +22,12 @@ pub struct Args {
     out_dir: Option<PathBuf>,
 }
 
-pub fn run(args: &Args) -> Result<()> {
+pub fn run(args: &Args, tvar: clap::Command) -> Result<()> {
     let folder = args.out_dir.as_deref();
     folder.map_or(Ok(()), |folder| {
         std::fs::create_dir_all(folder).map_err(|error| Error::writing(folder.display(), error))
     })?;
-    let mut command = Cli::command().disable_help_subcommand(true);
+    let mut command = tvar.disable_help_subcommand(true);
     command.build();
     if let Ok(shell) = args.what.parse::<Shell>() {
         let mut script = Vec::new();

@@ -17,7 +17,32 @@ mod smooth;
 mod spectrum;
 mod summary;
 
+use clap::{CommandFactory, Parser};
+
+use crate::args::Running;
 use crate::error::Result;
+
+/// Time-varying autoregressive analysis of EEG.
+///
+/// Reads EDF, BDF, BrainVision, EEGLAB and text recordings, and BIDS data sets. Tables go to
+/// standard output, and messages to standard error.
+#[derive(Debug, Parser)]
+#[command(
+    name = "tvar",
+    version,
+    max_term_width = 100,
+    after_help = "\
+Examples:
+  tvar simulate --scenario alpha-blocks -o demo.edf
+  tvar spectrum demo.edf --plot demo.png -o demo.csv
+  tvar spectrum --help"
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten)]
+    pub running: Running,
+}
 
 /// What to do.
 #[derive(Debug, clap::Subcommand)]
@@ -57,7 +82,7 @@ impl Command {
             Self::Granger(args) => granger::run(args, seed),
             Self::Nonlinearity(args) => nonlinearity::run(args, seed),
             Self::Score(args) => score::run(args),
-            Self::Completions(args) => completions::run(args),
+            Self::Completions(args) => completions::run(args, Cli::command()),
         }
     }
 }

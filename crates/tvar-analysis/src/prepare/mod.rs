@@ -6,6 +6,7 @@ mod channels;
 mod count;
 mod faults;
 mod loader;
+mod loading;
 mod names;
 mod recipe;
 mod reference;
