@@ -99,3 +99,12 @@ impl Recording {
         read(Source::open(path)?, path, options)
     }
 }
+
+impl text::TextStream {
+    /// Opens a file, a named pipe or, for `-`, standard input, and waits for its first `seconds`.
+    /// Returns those as a recording, which tells the channels and the rate, and the stream, which
+    /// starts again at the first row.
+    pub fn open(path: &Path, options: &ReadOptions, seconds: f64) -> Result<(Recording, Self)> {
+        Self::start(path, options, seconds, has_header)
+    }
+}

@@ -75,9 +75,6 @@ impl Feed {
         if bytes.is_empty() {
             return Err(source.error("it is empty", "check the step that made it"));
         }
-        if crate::open::has_header(&source)? {
-            return Err(source.error("it is not text", "send one row of text per sample"));
-        }
         Ok(source)
     }
 }
@@ -137,10 +134,13 @@ pub struct TextStream {
 }
 
 impl TextStream {
-    /// Opens a file, a named pipe or, for `-`, standard input, and waits for its first `seconds`.
-    /// Returns those as a recording, which tells the channels and the rate, and the stream, which
-    /// starts again at the first row.
-    pub fn open(path: &Path, options: &ReadOptions, seconds: f64) -> Result<(Recording, Self)> {
+    /// As `open`, which refuses a head that `has_header`.
+    pub(crate) fn start(
+        path: &Path,
+        options: &ReadOptions,
+        seconds: f64,
+        has_header: fn(&Source) -> Result<bool>,
+    ) -> Result<(Recording, Self)> {
         let name = display_name(path);
         let reader: Box<dyn BufRead> = if path == Path::new("-") {
             Box::new(io::stdin().lock())
@@ -153,6 +153,9 @@ impl TextStream {
         let mut has_more = feed.wait_for(LEAST_ROWS)?;
         loop {
             let head = feed.head()?;
+            if has_header(&head)? {
+                return Err(head.error("it is not text", "send one row of text per sample"));
+            }
             let layout = Layout::of(&head, options)?;
             let recording = super::read(&head, options)?;
             let fs = recording.channels.first().and_then(|channel| channel.fs);
