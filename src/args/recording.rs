@@ -148,7 +148,6 @@ impl RecordingArgs {
             ("--time-origin", input.time_origin.is_some()),
             ("--trigger-mask", input.trigger_mask.is_some()),
             ("--skip", !events.labels.skip.is_empty()),
-            ("--rename", !events.labels.rename.is_empty()),
             ("--fs", input.fs.is_some()),
             ("--start", input.start.is_some()),
             ("--end", input.end.is_some()),

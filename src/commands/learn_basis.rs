@@ -165,12 +165,7 @@ fn learn(
         return basis::of_recordings(sources, settings);
     }
     let tables = paths.iter().map(|path| ParameterTable::read(path, journal));
-    basis::of_tables(
-        tables.collect::<tvar_analysis::Result<_>>()?,
-        &input.epochs,
-        settings,
-        journal,
-    )
+    basis::of_tables(tables.collect::<tvar_analysis::Result<_>>()?, &input, settings, journal)
 }
 
 fn write(job: &mut Job, file: &BasisFile, other: Option<&PathBuf>) -> Result<()> {

@@ -9,13 +9,13 @@ use crate::defaults::models::{BLIND_MEMORY, BLIND_SAMPLES_PER_LAG, HIGHEST_BASIS
 use crate::delay::Transition;
 use crate::documents::BasisFile;
 use crate::epochs::Timeline;
-use crate::input::{Epoching, Span};
+use crate::input::{Input, Span};
 use crate::journal::Journal;
 use crate::parallel;
 use crate::parameters::ParameterTable;
 use crate::prepare::{Defaults, Loader, Trace, order_of, require_one_rate};
 use crate::problems::{ModelError, Result};
-use crate::source::Source;
+use crate::source::{Source, events_for_tables};
 
 /// Where the learning set comes from.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -91,7 +91,7 @@ impl Trials {
     }
 }
 
-/// Learns from the epochs of all channels of recordings that share their [`Input`](crate::Input).
+/// Learns from the epochs of all channels of recordings that share their [`Input`].
 pub fn of_recordings(
     sources: impl Iterator<Item = Result<Source>>,
     settings: &Settings,
@@ -135,15 +135,16 @@ fn tracker(settings: &Settings, order: usize, fs: f64) -> recursive::Settings {
     tracker
 }
 
-/// Learns from parameter tables: from each epoch in them, or from each that `epochs` cuts out.
+/// Learns from parameter tables: from each epoch in them, or from each that the
+/// events file of `input` cuts out.
 pub fn of_tables(
     tables: Vec<ParameterTable>,
-    epochs: &Epoching,
+    input: &Input,
     settings: &Settings,
     journal: &Journal,
 ) -> Result<BasisFile> {
-    let file = epochs.file.as_deref().filter(|_| epochs.is_wanted());
-    let events = file.map(|path| journal.reading(path, tvar_io::read_events)).transpose()?;
+    let epochs = &input.epochs;
+    let events = events_for_tables(input, journal)?.filter(|_| epochs.is_wanted());
     let mut members: Vec<Evolution> = Vec::new();
     for ParameterTable { name, models } in tables {
         for (key, evolution) in models {

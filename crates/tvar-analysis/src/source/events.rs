@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use tvar_io::{Event, EventFile, Recording};
+use tvar_io::{Annotation, Event, EventFile, Recording};
 
 use crate::input::Input;
 use crate::journal::{Journal, Level};
@@ -40,6 +40,18 @@ pub(super) fn place(
     let events = events?;
     check_onsets(&events, &tvar_io::display_name(path), recording, journal)?;
     Ok(events)
+}
+
+/// The events of the events file, if there is one, for results that have no recording.
+pub(crate) fn events_for_tables(
+    input: &Input,
+    journal: &Journal,
+) -> Result<Option<Vec<Annotation>>> {
+    let Some(path) = &input.epochs.file else { return Ok(None) };
+    let mut oddities = Vec::new();
+    let events = read_file(path, input, journal)?.place(None, &mut oddities);
+    tell(journal, path, oddities);
+    Ok(Some(adopt(events?, 0.0, input).map(Annotation::from).collect()))
 }
 
 /// Onsets past the end are most often in another unit. Where one clearly fits, even the events that

@@ -5,4 +5,5 @@ mod open;
 mod runs;
 mod skipped;
 
+pub(crate) use events::events_for_tables;
 pub use open::Source;

@@ -14,6 +14,7 @@ use crate::key::Key;
 use crate::parameters::ParameterTable;
 use crate::prepare::find_label;
 use crate::problems::{Error, Result, SpectrumError};
+use crate::source::events_for_tables;
 
 /// Hands the spectra of each channel of a table to `emit`. Of `input`, only the channels, the start,
 /// the end and the events file count.
@@ -27,9 +28,7 @@ pub fn of_table<E: From<Error>>(
     let ParameterTable { name, models } = table;
     let located = |error: Error| error.in_file(&name);
     let models = chosen(models, &input.channels).map_err(located)?;
-    let events =
-        input.epochs.file.as_deref().map(|path| journal.reading(path, tvar_io::read_events));
-    let events = events.transpose().map_err(Error::from)?.unwrap_or_default();
+    let events = events_for_tables(input, journal)?.unwrap_or_default();
     let mut is_empty = true;
     for channel in models.chunk_by(|(a, _), (b, _)| a.shares_recording(b) && a.channel == b.channel)
     {
