@@ -172,9 +172,9 @@ impl LearningSet {
     /// The joint basis: the leading eigenvectors of the set's second moment, which is not centred.
     /// Without a `dimension`, it keeps 99% of the variation, in at most 12 vectors.
     pub fn joint_basis(&self, dimension: Option<usize>) -> Result<LearnedBasis> {
-        let (values, mixtures) = linalg::symmetric_eigen(
-            (self.members.dot(&self.members.t()) / self.members.nrows() as f64).view(),
-        )?;
+        let moment = self.members.dot(&self.members.t()) / self.members.nrows() as f64;
+        let (values, mixtures) =
+            linalg::leading_eigen(moment.view(), dimension.unwrap_or(LARGEST_AUTOMATIC))?;
         let eigenvalues: Vec<f64> =
             values.iter().copied().take_while(|&value| value > 1e-12 * values[0]).collect();
         let dimension = choose_dimension(&eigenvalues, dimension)?;
