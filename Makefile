@@ -21,16 +21,16 @@ demo: build
 
 test:
 ifeq ($(TVAR_TEST_DATA),)
-	cargo test --workspace --locked
+	cargo test --workspace --locked --no-fail-fast
 	@echo "Left out the tests on real recordings: set TVAR_TEST_DATA to their folder."
 else
-	TVAR_TEST_DATA="$(abspath $(TVAR_TEST_DATA))" cargo test --workspace --locked -- --include-ignored
+	TVAR_TEST_DATA="$(abspath $(TVAR_TEST_DATA))" cargo test --workspace --locked --no-fail-fast -- --include-ignored
 endif
 
 # Needs the system's OpenBLAS and pkg-config. Runs the modules that reach a factorisation. Optimising
 # the core again would take minutes, so two long studies that do not reach one are left out.
 test-lapack:
-	cargo test --workspace --lib --features lapack --locked \
+	cargo test -p tvar -p tvar-core --lib --features lapack --locked \
 		--config profile.dev.package.tvar-core.opt-level=0 -- \
 		linalg:: selection:: fit:: event:: simulate:: spectrum:: matches_dense \
 		--skip stationary_trials --skip sparse_narx
