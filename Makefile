@@ -28,11 +28,12 @@ else
 endif
 
 # Needs the system's OpenBLAS and pkg-config. Runs the modules that reach a factorisation. Optimising
-# the core again would take minutes, so two long studies that do not reach one are left out.
+# the core again would take minutes, so the long studies that do not reach one are left out.
 test-lapack:
 	cargo test -p tvar -p tvar-core --lib --features lapack --locked \
 		--config profile.dev.package.tvar-core.opt-level=0 -- \
-		linalg:: selection:: fit:: event:: simulate:: spectrum:: matches_dense \
+		linalg:: selection:: fit:: event::tests event::basis event::beta event::learning \
+		simulate:: spectrum::windowed segment::whitening matches_dense \
 		--skip stationary_trials --skip sparse_narx
 
 # The targets that depend on this one need Python 3.11 or later.
