@@ -16,7 +16,7 @@ fn version_1_files_still_open() {
             .len(),
         4 * 64
     );
-    let delays = shell.table("tvar ers-delay demo.edf --event eyes_open --method beta --calibration $FIXTURES/v1/calibration.json");
+    let delays = shell.table("tvar ers-delay demo.edf --event eyes_open --method beta --p-value model --calibration $FIXTURES/v1/calibration.json");
     let on_the_stored_line: Vec<f64> =
         delays.numbers("beta").iter().map(|beta| -3.0 + 3.023326 + 2.745606 * beta).collect();
     assert_eq!(on_the_stored_line.len(), 4);
