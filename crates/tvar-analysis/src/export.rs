@@ -52,7 +52,7 @@ pub fn run<E: From<Error>>(
 /// The whole recording at once: the signals of each stretch, and every event. Each signal
 /// keeps its own unit, unless one is asked for.
 pub fn whole(source: &Source) -> Result<(Vec<Vec<Signal>>, Vec<Annotation>)> {
-    let loader = Loader::with_own_units(source)?;
+    let loader = Loader::with_own_units(source, Defaults::Untouched)?;
     let stretches: Vec<Vec<Signal>> = loader.load_all()?.into_iter().map(into_signals).collect();
     let mut events = all_events(source)?;
     mark_joints(&stretches, &mut events);

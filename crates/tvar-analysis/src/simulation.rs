@@ -18,7 +18,7 @@ const TRUTH_ROWS: usize = 1 << 17;
 
 /// A spec whose classes of states are learned from a recording's labelled intervals.
 pub fn learn_spec(source: &Source, order: Option<usize>) -> Result<Spec> {
-    let loader = Loader::new(source, Defaults::Eeg { fmax: FMAX })?;
+    let loader = Loader::with_own_units(source, Defaults::Eeg { fmax: FMAX })?;
     let events = marks_of(source)?;
     if events.is_empty() {
         return Err(loader.error(ModelError::NoIntervals));

@@ -45,9 +45,9 @@ impl<'a> Loader<'a> {
         Self::build(source, defaults, true)
     }
 
-    /// A loader of untouched signals that do not share a table, so that each may keep its unit.
-    pub fn with_own_units(source: &'a Source) -> Result<Self> {
-        Self::build(source, Defaults::Untouched, false)
+    /// A loader of signals that do not share a table, so that each may keep its unit.
+    pub fn with_own_units(source: &'a Source, defaults: Defaults) -> Result<Self> {
+        Self::build(source, defaults, false)
     }
 
     fn build(source: &'a Source, defaults: Defaults, share_table: bool) -> Result<Self> {
