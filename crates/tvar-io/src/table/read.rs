@@ -22,7 +22,7 @@ pub fn read_blocks(
     if crate::open::has_header(&source)? {
         Err(source.error(
             "it is a recording, not a table",
-            "give the output of `tvar smooth`, `tvar fit` or `tvar simulate --truth`",
+            "give a table that another tvar command wrote, such as `smooth` or `spectrum`",
         ))
     } else if parquet::recognises(&source)? {
         parquet::read(&source, request)
