@@ -31,7 +31,7 @@ pub fn run<E: From<Error>>(
     mut emit: impl FnMut(Block) -> Result<(), E>,
 ) -> Result<(), E> {
     let loader = Loader::new(source, Defaults::Untouched)?;
-    let timeline = Timeline::new(&loader, None, Some(f64::MAX.sqrt()))?;
+    let timeline = Timeline::without_rows(&loader)?;
     let mut emit =
         |key: Key, signals: Vec<Signal>| emit(Block { key, signals, marks: timeline.marks() });
     if !(loader.changes_samples() || source.input.for_figure || timeline.epochs.is_some()) {

@@ -16,8 +16,7 @@ pub fn run<E: From<Error>>(
     mut emit: impl FnMut(Key, Outcome) -> Result<(), E>,
 ) -> Result<(), E> {
     let loader = Loader::new(source, Defaults::Samples)?;
-    // No rows are read, so one step may span everything.
-    let timeline = Timeline::new(&loader, None, Some(f64::MAX.sqrt()))?;
+    let timeline = Timeline::without_rows(&loader)?;
     loader.for_each_channel(
         |traces| channel(traces, &timeline, settings, &source.journal),
         |_, outcomes| outcomes.into_iter().try_for_each(|(key, outcome)| emit(key, outcome)),

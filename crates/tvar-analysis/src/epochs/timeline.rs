@@ -40,6 +40,11 @@ impl Timeline {
         Self::around(loader, &given.labels, window.unwrap_or(given.window()), step)
     }
 
+    /// The timeline of an analysis that reads samples and no rows, so that one step spans everything.
+    pub fn without_rows(loader: &Loader) -> Result<Self> {
+        Self::new(loader, None, Some(f64::MAX.sqrt()))
+    }
+
     /// The timeline of the epochs around events with these labels, whatever the settings name.
     pub fn around(
         loader: &Loader,

@@ -14,7 +14,6 @@ mod selection;
 mod trace;
 mod wiring;
 
-pub(crate) use crate::labels::find_label;
 pub(crate) use channels::by_channel;
 pub(crate) use loader::{Loader, require_one_rate};
 pub(crate) use recipe::Defaults;

@@ -11,8 +11,8 @@ use crate::grid::between_gaps;
 use crate::input::Input;
 use crate::journal::{Journal, Notes};
 use crate::key::Key;
+use crate::labels::find_label;
 use crate::parameters::ParameterTable;
-use crate::prepare::find_label;
 use crate::problems::{Error, Result, SpectrumError};
 use crate::source::events_for_tables;
 
