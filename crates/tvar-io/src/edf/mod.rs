@@ -4,6 +4,7 @@ mod annotations;
 mod header;
 mod records;
 mod scale;
+mod strips;
 mod write;
 
 use std::path::Path;

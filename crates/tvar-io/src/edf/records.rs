@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::header::{Header, Signal};
+use super::strips::Strips;
 use crate::error::Result;
 use crate::problem::Problem;
 use crate::samples::Samples;
@@ -22,6 +23,7 @@ pub(super) struct Records {
     pub channels: Vec<usize>,
     /// For each channel, what [`Self::scales_status`] found.
     scaled: Vec<OnceLock<Result<bool>>>,
+    strips: Strips,
 }
 
 impl Records {
@@ -31,7 +33,8 @@ impl Records {
         let channels: Vec<usize> =
             (0..header.signals.len()).filter(|&k| is_channel(&header.signals[k])).collect();
         let scaled = channels.iter().map(|_| OnceLock::new()).collect();
-        Self { source, header, count, channels, scaled }
+        let strips = Strips::new(header.record_len, count);
+        Self { source, header, count, channels, scaled, strips }
     }
 
     pub fn signal(&self, channel: usize) -> &Signal {
@@ -91,6 +94,30 @@ impl Records {
         Ok(())
     }
 
+    /// As [`for_each_record`](Self::for_each_record), for a part whose neighbours may be wanted next.
+    fn for_each_with_neighbours(
+        &self,
+        part: Range<usize>,
+        records: Range<usize>,
+        visit: impl FnMut(&[u8]) -> Result<()>,
+    ) -> Result<()> {
+        let Some((strip, index)) = self.strips.holding(&part, records.len()) else {
+            return self.for_each_record(part, records, visit);
+        };
+        let len = part.len();
+        let parts = strip.parts.get_or_init(|| {
+            let room = |_| Vec::with_capacity(self.count * len);
+            let mut parts: Vec<Vec<u8>> = (0..strip.span.len() / len).map(room).collect();
+            self.for_each_record(strip.span.clone(), 0..self.count, |record| {
+                parts.iter_mut().zip(record.chunks(len)).for_each(|(all, one)| all.extend(one));
+                Ok(())
+            })?;
+            Ok(parts)
+        });
+        let bytes = &parts.as_ref().map_err(Clone::clone)?[index];
+        bytes.chunks(len).skip(records.start).take(records.len()).try_for_each(visit)
+    }
+
     /// Decodes the same samples of channels of one rate into `outputs`, in one pass over the records.
     /// `convert` gets a channel's place in the list, and makes its function of a digital value.
     fn decode<F: Fn(i32) -> f64>(
@@ -114,7 +141,7 @@ impl Records {
             output.clear();
             output.reserve_exact(samples.len());
         }
-        self.for_each_record(
+        self.for_each_with_neighbours(
             start..end,
             samples.start / per_record..samples.end.div_ceil(per_record),
             |record| {
