@@ -8,7 +8,7 @@ use super::kernels;
 use super::pieces::{Piece, cuts, pieces};
 use super::plan::Plan;
 use super::settings::Kalman;
-use super::state_space::{FILTER, Innovations, LookAhead, Pass, Track};
+use super::state_space::{FILTER, Innovations, LookAhead, Pass, Track, disagreement};
 use super::tuning::Scale;
 use crate::error::{Error, Result};
 use crate::{linalg, order};
@@ -59,6 +59,8 @@ struct Run<'a> {
     checks_seams: bool,
     /// The cuts at which the two sides disagreed.
     faulty: Vec<usize>,
+    /// Whether a state changed when it saw past its horizon.
+    is_short_sighted: bool,
     output: Output,
 }
 
@@ -74,13 +76,15 @@ impl<'a> Run<'a> {
             None if may_gain => EXACT_OVERLAP * slowest_memory(&whole, fs),
             None => f64::INFINITY,
         } as usize;
+        let cuts = cuts(&whole, overlap);
         Self {
-            cuts: cuts(&whole, overlap),
-            whole,
+            whole: Track { horizon: (!cuts.is_empty()).then_some(overlap), ..whole },
+            cuts,
             look_ahead,
             overlap,
             checks_seams: plan.estimate.memory.is_none(),
             faulty: Vec::new(),
+            is_short_sighted: false,
             output: Output::default(),
         }
     }
@@ -130,10 +134,11 @@ impl<'a> Run<'a> {
     fn append(&mut self, kept: &Range<usize>, mut pass: Pass) {
         let size = self.whole.regressors.width();
         let [seam, _] = self.seams(kept);
+        self.is_short_sighted |= self.checks_seams && pass.disagreement > SEAM_TOLERANCE;
         let joined = &mut self.output.pass;
         if let Some(seam) = seam {
             let earlier = joined.states.split_off(joined.states.len() - size);
-            if !agree(&earlier, &pass.states[..size]) {
+            if disagreement(&earlier, &pass.states[..size]) > SEAM_TOLERANCE {
                 self.faulty.push(seam);
             }
             if self.whole.rows.binary_search(&seam).is_err() {
@@ -149,11 +154,12 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// Drops the faulty cuts or, with `all`, every cut. Tells whether any was faulty.
+    /// Drops the horizon and the faulty cuts or, with `all`, every cut. Tells whether a seam failed.
     fn close_faulty_seams(&mut self, all: bool) -> bool {
         let faulty = std::mem::take(&mut self.faulty);
         self.cuts.retain(|cut| faulty.is_empty() || !all && !faulty.contains(cut));
-        !faulty.is_empty()
+        self.whole.horizon = None;
+        std::mem::take(&mut self.is_short_sighted) || !faulty.is_empty()
     }
 }
 
@@ -184,12 +190,6 @@ fn run_together(runs: &mut [&mut Run], uncertainty: bool) {
     }
 }
 
-/// Whether two states are the same but for rounding. Zeros say nothing, since no data gives them too.
-fn agree(a: &[f64], b: &[f64]) -> bool {
-    let largest = a.iter().fold(0.0f64, |largest, value| largest.max(value.abs()));
-    a.iter().zip(b).all(|(a, b)| (a - b).abs() < SEAM_TOLERANCE * largest)
-}
-
 /// An estimate, in samples, of the longest memory under the state noise q·I. Along an eigenvector of
 /// G with eigenvalue g the memory is 1/√(q·g), and longer where the state noise itself swells F.
 fn slowest_memory(whole: &Track, fs: f64) -> f64 {
@@ -205,7 +205,7 @@ fn slowest_memory(whole: &Track, fs: f64) -> f64 {
 
 fn finish(plan: Plan, output: Output) -> Result<Estimate> {
     let Plan { regressors, mut estimate, rows, .. } = plan;
-    let Pass { states, deviations } = output.pass;
+    let Pass { states, deviations, .. } = output.pass;
     let size = regressors.width();
     // A breakdown spreads forward through the filter and backward through the smoother, but only
     // within its piece.

@@ -81,8 +81,7 @@ impl Pilot<'_> {
         // R is only a share of the power, but the gains stay the same when P, Q and R share a factor.
         let dynamics = scale.dynamics(&scale.inverse, memory, false);
 
-        let whole =
-            Track { regressors, weights: &weights, dynamics: &dynamics, span: 0..len, rows: &[] };
+        let whole = Track::new(regressors, &weights, &dynamics);
         let overlap = (PILOT_OVERLAP * memory) as usize;
         let pieces = pieces(len, &cuts(&whole, overlap), overlap, 0);
         let tracks: Vec<Track> = pieces.iter().map(|piece| piece.of(&whole)).collect();

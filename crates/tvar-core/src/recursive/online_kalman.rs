@@ -154,7 +154,8 @@ impl OnlineKalman {
         let mut cumulants = Cumulants::new(self.filter.size(), uncertainty);
         self.earlier.range(..ago).for_each(|(_, step)| cumulants.absorb(step));
         let filtered = ago.checked_sub(1).map_or(&self.filter, |k| &self.earlier[k].0);
-        let mut pass = Pass { states: vec![0.0; size], deviations: vec![0.0; size] };
+        let mut pass =
+            Pass { states: vec![0.0; size], deviations: vec![0.0; size], ..Pass::default() };
         cumulants.correct(filtered, 0, &mut pass);
         evolution.coefficients.row_mut(row).assign(&aview1(&pass.states));
         if let Some(deviations) = &mut evolution.deviations {

@@ -65,7 +65,7 @@ impl<'a> Plan<'a> {
     /// The run over the whole signal.
     pub fn track(&self) -> Track<'_> {
         let Self { regressors, rows, weights, dynamics, .. } = self;
-        Track { regressors, weights, dynamics, span: 0..regressors.len(), rows }
+        Track { rows, ..Track::new(regressors, weights, dynamics) }
     }
 
     pub fn look_ahead(&self, settings: &Kalman) -> LookAhead {

@@ -9,7 +9,7 @@ use crate::simd::vectorised;
 
 /// Tracks that run side by side: the lanes of the widest supported vector.
 pub(super) const LANES: usize = 8;
-/// Samples between saved filter states, from which a smoother recomputes its steps on the way back.
+/// Samples that are filtered at a time. Between blocks, a smoother may save the filter's state.
 pub(super) const BLOCK: usize = 256;
 
 /// How the coefficients move, and what is known of them at the first sample.
@@ -45,9 +45,16 @@ pub(super) struct Track<'a> {
     pub span: Range<usize>,
     /// Samples within `span` at which the state is wanted.
     pub rows: &'a [usize],
+    /// The samples ahead that a smoothed state must see at least, if it need not see all.
+    pub horizon: Option<usize>,
 }
 
-impl Track<'_> {
+impl<'a> Track<'a> {
+    /// A run over a whole signal that gives no states.
+    pub fn new(regressors: &'a Regressors<'a>, weights: &'a [f64], dynamics: &'a Dynamics) -> Self {
+        Self { regressors, weights, dynamics, span: 0..regressors.len(), rows: &[], horizon: None }
+    }
+
     /// The block that starts `first` samples into the span; shorter or empty at its end.
     pub fn block(&self, first: usize) -> Range<usize> {
         let start = (self.span.start + first).min(self.span.end);
@@ -124,14 +131,24 @@ pub(super) struct Pass {
     pub states: Vec<f64>,
     /// Their standard deviations, if asked for.
     pub deviations: Vec<f64>,
+    /// The largest [`disagreement`] of a state that saw only to the horizon with one that saw further.
+    pub disagreement: f64,
 }
 
 impl Pass {
     /// A result whose states are still zero.
     pub fn with_room(track: &Track) -> Self {
         let states = vec![0.0; track.rows.len() * track.regressors.width()];
-        Self { states, deviations: Vec::new() }
+        Self { states, ..Self::default() }
     }
+}
+
+/// The largest difference of two states, as a share of the largest coefficient. Zeros say nothing,
+/// since no data gives them too, and so disagree.
+pub(super) fn disagreement(a: &[f64], b: &[f64]) -> f64 {
+    let largest = a.iter().fold(0.0f64, |largest, value| largest.max(value.abs()));
+    let share = |(a, b): (&f64, &f64)| ((a - b).abs() / largest).min(f64::INFINITY);
+    a.iter().zip(b).map(share).fold(0.0, f64::max)
 }
 
 /// The rows that lie within `span`.

@@ -107,13 +107,7 @@ fn every_look_ahead_matches_dense_conditioning() {
     let rows = all_rows(30);
     for smooth_trend in [None, Some(0.01)] {
         let dynamics = dynamics(2, 1e-3, smooth_trend);
-        let track = Track {
-            regressors: &regressors,
-            weights: &weights,
-            dynamics: &dynamics,
-            span: 0..30,
-            rows: &rows,
-        };
+        let track = Track { rows: &rows, ..Track::new(&regressors, &weights, &dynamics) };
         for (look_ahead, lag) in [(FILTER, 0), (LookAhead::Samples(4), 4), (LookAhead::All, 30)] {
             let pass = scalar::run(&track, look_ahead, true, &mut |_| ());
             for t in [0, 7, 27, 29] {
@@ -136,7 +130,7 @@ proptest! {
         let models: Vec<Dynamics> = (0..count).map(|k| dynamics(order, 1e-5 * (k + 1) as f64, None)).collect();
         let spans: Vec<_> = (0..count).map(|k| 13 * k..1300 - 70 * k).collect();
         let rows: Vec<Vec<usize>> = spans.iter().map(|span| span.clone().step_by(stride).collect()).collect();
-        let tracks: Vec<Track> = (0..count).map(|k| Track { regressors: &regressors, weights: &weights, dynamics: &models[k], span: spans[k].clone(), rows: &rows[k] }).collect();
+        let tracks: Vec<Track> = (0..count).map(|k| Track { span: spans[k].clone(), rows: &rows[k], ..Track::new(&regressors, &weights, &models[k]) }).collect();
         let look_ahead = if smooth { LookAhead::All } else { FILTER };
         for (track, (fast, innovations)) in tracks.iter().zip(by_fastest_kernel(&tracks, look_ahead)) {
             let (plain, expected) = by_scalar_kernel(track, look_ahead);
@@ -148,6 +142,29 @@ proptest! {
 }
 
 #[test]
+fn a_track_longer_than_the_ring_is_smoothed_exactly_or_tells_that_its_horizon_is_short() {
+    let mut x = ar_process(&[1.1, -0.5], 5, 20_000);
+    let rows: Vec<usize> = (300..x.len()).step_by(37).collect();
+    let dynamics = dynamics(3, 1e-3, None);
+    for (gap, is_short) in [(0..0, false), (3000..9000, true)] {
+        x[gap].fill(f64::NAN);
+        let regressors = regressors(&x, 3);
+        let weights = regressors.presence();
+        let whole = Track { rows: &rows, ..Track::new(&regressors, &weights, &dynamics) };
+        let windowed = Track { horizon: Some(2000), ..whole.clone() };
+        let shorter = Track { span: 0..13_000, rows: &rows[..300], ..windowed.clone() };
+        let expected = by_scalar_kernel(&whole, LookAhead::All).0.states;
+        let found = by_fastest_kernel(&[whole, windowed, shorter.clone()], LookAhead::All);
+        assert_close(&found[0].0.states, &expected, 1e-10);
+        assert_eq!(found[1].0.disagreement > 1e-10, is_short);
+        if !is_short {
+            assert_close(&found[1].0.states, &expected, 1e-10);
+        }
+        assert_eq!(found[2].0.states, by_fastest_kernel(&[shorter], LookAhead::All)[0].0.states);
+    }
+}
+
+#[test]
 fn the_single_track_kernel_matches_the_scalar_one() {
     let mut x = ar_process(&[1.1, -0.5], 3, 700);
     x[300..304].fill(f64::NAN);
@@ -155,13 +172,8 @@ fn the_single_track_kernel_matches_the_scalar_one() {
         let regressors = regressors(&x, order);
         let dynamics = dynamics(order, 1e-4, None);
         let rows = all_rows(700);
-        let track = Track {
-            regressors: &regressors,
-            weights: &regressors.presence_from_start(),
-            dynamics: &dynamics,
-            span: 0..700,
-            rows: &rows,
-        };
+        let weights = regressors.presence_from_start();
+        let track = Track { rows: &rows, ..Track::new(&regressors, &weights, &dynamics) };
         let (fast, innovations) =
             by_fastest_kernel(std::slice::from_ref(&track), LookAhead::All).remove(0);
         let (plain, expected) = by_scalar_kernel(&track, LookAhead::All);

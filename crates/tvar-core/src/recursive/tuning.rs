@@ -127,13 +127,7 @@ impl Tuner<'_> {
         span: &Range<usize>,
         rows: &'a [usize],
     ) -> Track<'a> {
-        Track {
-            regressors: self.regressors,
-            weights: self.weights,
-            dynamics,
-            span: span.clone(),
-            rows,
-        }
+        Track { span: span.clone(), rows, ..Track::new(self.regressors, self.weights, dynamics) }
     }
 
     /// The shape C, normalised as G⁻¹ is, so that the trace of C·G is the number of coefficients.

@@ -4,9 +4,11 @@
 
 mod aligned;
 mod eight;
+mod transpose;
 
 pub(crate) use aligned::Aligned;
 pub(crate) use eight::{Eight, dispatched};
+pub(crate) use transpose::{deinterleave, interleave, transpose_singles};
 
 /// Independent partial sums: enough to hide the latency of an addition.
 const WIDTH: usize = 16;
@@ -97,6 +99,16 @@ pub(crate) fn short_dot(a: &[f64], b: &[f64]) -> f64 {
 pub(crate) fn add_scaled(y: &mut [f64], scale: f64, x: &[f64]) {
     for k in 0..y.len().min(x.len()) {
         y[k] += scale * x[k];
+    }
+}
+
+/// Asks for the cache line at an address, which need not be valid.
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+pub(crate) fn prefetch<T>(address: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(sse) = pulp::core_arch::x86::Sse::try_new() {
+        sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(address.cast());
     }
 }
 

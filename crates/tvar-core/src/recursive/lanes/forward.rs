@@ -1,20 +1,27 @@
 //! The random-walk Kalman recursions over one block, with a track in each lane of a vector.
 //!
 //! A step reads and writes each element of P's lower triangle once: it applies the previous sample's
-//! update, P ← P + Q − K·(Pφ)ᵀ, and at once multiplies by the new φ. Rows are taken in bands whose
-//! factors stay in registers, so one compiled kernel serves every state size.
+//! update, P ← P + Q − Pφ·(Pφ)ᵀ/F, and at once multiplies by the new φ. Rows are taken in bands whose
+//! factors stay in registers. The usual orders of EEG fit in the first band, which is unrolled.
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use pulp::Simd;
 
-/// Rows in a band. Their three vectors each fit in the sixteen registers of AVX2.
+use crate::simd::prefetch;
+
+/// Rows in each band after the first. The first has up to twice as many.
 const BAND: usize = 4;
+
+/// The rows in the first band.
+fn first_band(size: usize) -> usize {
+    if size <= 2 * BAND { size } else { BAND + 1 + (size - 1) % BAND }
+}
 
 /// The positions of P's lower triangle, in the order in which a step visits them.
 pub(super) fn triangle(size: usize) -> Vec<[usize; 2]> {
     let mut positions = Vec::new();
     let mut first = 0;
-    for end in (size % BAND..=size).step_by(BAND) {
+    for end in (first_band(size)..=size).step_by(BAND) {
         positions.extend((0..first).flat_map(|j| (first..end).map(move |i| [i, j])));
         positions.extend((first..end).flat_map(|i| (first..=i).map(move |j| [i, j])));
         first = end;
@@ -22,20 +29,42 @@ pub(super) fn triangle(size: usize) -> Vec<[usize; 2]> {
     positions
 }
 
-/// One block of samples, each value a vector of lanes.
+/// One block of the signals, each value a vector of lanes.
 pub(super) struct Samples<'a> {
-    /// The signals. Sample t of the block is at `target` + t.
+    /// Sample t of the block is at `target` + t.
     pub values: &'a [f64],
     pub target: usize,
     /// The same for each regressor.
     pub offsets: &'a [usize],
-    /// 1/R at each sample.
-    pub weights: &'a [f64],
+    /// A value in each cache line that the next block will read.
+    pub upcoming: &'a [&'a f64],
+}
+
+impl Samples<'_> {
+    /// Fetches the `t`-th step's share of the next block, which hides the wait for memory.
+    #[inline(always)]
+    pub fn fetch_ahead(&self, t: usize) {
+        for k in 0..2 {
+            self.upcoming.get(2 * t + k).inspect(|&&value| prefetch(value));
+        }
+    }
+}
+
+/// What the filter leaves of each sample of a block.
+pub(super) struct Steps<'a> {
+    /// Pφ, from the sample before the block on.
+    pub spreads: &'a mut [f64],
+    /// v.
+    pub innovations: &'a mut [f64],
+    /// 1/F.
+    pub precisions: &'a mut [f64],
 }
 
 /// Filters a block.
 pub(super) struct Forward<'a> {
     pub samples: Samples<'a>,
+    /// 1/R at each sample.
+    pub weights: &'a [f64],
     /// Q, in the order of [`triangle`].
     pub noise: &'a [f64],
     /// P before the latest sample, in the same order.
@@ -45,9 +74,8 @@ pub(super) struct Forward<'a> {
     pub spread: &'a mut [f64],
     /// 1/F at the latest sample.
     pub precision: &'a mut [f64],
-    /// Takes the gain of the sample before the block, and then of each one in it.
-    pub gains: &'a mut [f64],
-    pub innovations: &'a mut [f64],
+    pub steps: Steps<'a>,
+    /// Takes R/F at each sample.
     pub noise_shares: &'a mut [f64],
 }
 
@@ -60,12 +88,26 @@ struct Sweep<'a, S: Simd> {
     covariance: &'a mut [S::f64s],
     theta: &'a mut [S::f64s],
     spread: &'a mut [S::f64s],
-    gain: &'a mut [S::f64s],
+    last_spread: &'a [S::f64s],
     last_precision: S::f64s,
     last_innovation: S::f64s,
     /// The sums that become v and φᵀPφ.
     innovation: S::f64s,
     leverage: S::f64s,
+}
+
+/// Runs `$body` for each `$i` below `$len`, which is at most 8. A loop of this size would not be
+/// unrolled, and its vectors would leave the registers.
+macro_rules! unrolled {
+    ($i:ident < $len:expr, $body:block) => {
+        unrolled!($i, $len, $body, 0 1 2 3 4 5 6 7)
+    };
+    ($i:ident, $len:expr, $body:block, $($k:literal)*) => {$(
+        if const { $k < $len } {
+            let $i: usize = std::convert::identity($k);
+            $body
+        }
+    )*};
 }
 
 impl<S: Simd> Sweep<'_, S> {
@@ -75,19 +117,16 @@ impl<S: Simd> Sweep<'_, S> {
         let simd = self.simd;
         let zero = simd.splat_f64s(0.0);
         let mut phi = [zero; R];
-        let mut last_spread = [zero; R];
+        let mut gain = [zero; R];
         let mut sums = [zero; R];
         let (earlier_spread, spread) = self.spread[..first + R].split_at_mut(first);
-        let (earlier_gain, gain) = self.gain[..first + R].split_at_mut(first);
+        let (earlier_last, last_spread) = self.last_spread[..first + R].split_at(first);
         let (earlier_offsets, offsets) = self.offsets[..first + R].split_at(first);
         let theta = &mut self.theta[first..first + R];
-        let mut own_gain = [zero; R];
         for i in 0..R {
             phi[i] = self.values[offsets[i]];
-            last_spread[i] = spread[i];
-            own_gain[i] = simd.mul_f64s(last_spread[i], self.last_precision);
-            gain[i] = own_gain[i];
-            theta[i] = simd.mul_add_e_f64s(own_gain[i], self.last_innovation, theta[i]);
+            gain[i] = simd.mul_f64s(last_spread[i], self.last_precision);
+            theta[i] = simd.mul_add_e_f64s(gain[i], self.last_innovation, theta[i]);
             self.innovation = simd.negate_mul_add_e_f64s(phi[i], theta[i], self.innovation);
         }
 
@@ -100,33 +139,35 @@ impl<S: Simd> Sweep<'_, S> {
         for j in 0..first {
             let column = &mut columns[j];
             let noise = &left_noise[j];
-            let gain = earlier_gain[j];
+            let last = earlier_last[j];
             let phi_j = self.values[earlier_offsets[j]];
             let mut sum = earlier_spread[j];
             for i in 0..R {
                 let grown = simd.add_f64s(column[i], noise[i]);
-                column[i] = simd.negate_mul_add_e_f64s(last_spread[i], gain, grown);
+                column[i] = simd.negate_mul_add_e_f64s(gain[i], last, grown);
                 sums[i] = simd.mul_add_e_f64s(column[i], phi_j, sums[i]);
                 sum = simd.mul_add_e_f64s(column[i], phi[i], sum);
             }
             earlier_spread[j] = sum;
         }
 
-        for i in 0..R {
+        unrolled!(i < R, {
+            let last = last_spread[i];
             for j in 0..i + 1 {
                 let at = i * (i + 1) / 2 + j;
                 let grown = simd.add_f64s(corner[at], corner_noise[at]);
-                corner[at] = simd.negate_mul_add_e_f64s(last_spread[i], own_gain[j], grown);
+                let element = simd.negate_mul_add_e_f64s(last, gain[j], grown);
+                corner[at] = element;
                 let below_diagonal = sums[i];
-                sums[i] = simd.mul_add_e_f64s(corner[at], phi[j], sums[i]);
+                sums[i] = simd.mul_add_e_f64s(element, phi[j], sums[i]);
                 if j < i {
-                    sums[j] = simd.mul_add_e_f64s(corner[at], phi[i], sums[j]);
+                    sums[j] = simd.mul_add_e_f64s(element, phi[i], sums[j]);
                 } else {
                     let both_sides = simd.add_f64s(below_diagonal, sums[i]);
                     self.leverage = simd.mul_add_e_f64s(phi[i], both_sides, self.leverage);
                 }
             }
-        }
+        });
         *spread.first_chunk_mut().expect("a band of rows") = sums;
     }
 }
@@ -136,24 +177,28 @@ impl pulp::WithSimd for Forward<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Samples { values, target, offsets, weights } = self.samples;
+        let Samples { values, target, offsets, .. } = self.samples;
         let size = offsets.len();
         let zero = simd.splat_f64s(0.0);
         let one = simd.splat_f64s(1.0);
         let values: &[S::f64s] = cast_slice(values);
-        let weights: &[S::f64s] = cast_slice(weights);
+        let weights: &[S::f64s] = cast_slice(self.weights);
         let noise = cast_slice(self.noise);
         let covariance = cast_slice_mut(self.covariance);
         let theta = &mut cast_slice_mut(self.theta)[..size];
-        let spread = &mut cast_slice_mut(self.spread)[..size];
-        let mut gains = cast_slice_mut(self.gains).chunks_exact_mut(size);
-        let innovations: &mut [S::f64s] = cast_slice_mut(self.innovations);
-        let outputs = innovations.iter_mut().zip(cast_slice_mut(self.noise_shares));
+        let len = weights.len();
+        let innovations: &mut [S::f64s] = &mut cast_slice_mut(self.steps.innovations)[..len];
+        let precisions: &mut [S::f64s] = &mut cast_slice_mut(self.steps.precisions)[..len];
+        let noise_shares: &mut [S::f64s] = &mut cast_slice_mut(self.noise_shares)[..len];
+        let (mut last_spread, mut spreads) = cast_slice_mut(self.steps.spreads).split_at_mut(size);
+        last_spread.copy_from_slice(cast_slice(self.spread));
         let mut precision = cast_slice(self.precision)[0];
         let mut last_innovation = zero;
-        for (t, ((&weight, (innovation, noise_share)), gain)) in
-            weights.iter().zip(outputs).zip(&mut gains).enumerate()
-        {
+        let first_rows = first_band(size);
+        for t in 0..len {
+            let spread;
+            (spread, spreads) = spreads.split_at_mut(size);
+            self.samples.fetch_ahead(t);
             let mut sweep = Sweep {
                 simd,
                 values: &values[t..],
@@ -162,37 +207,40 @@ impl pulp::WithSimd for Forward<'_> {
                 covariance,
                 theta,
                 spread,
-                gain,
+                last_spread,
                 last_precision: precision,
                 last_innovation,
                 innovation: values[target + t],
                 leverage: zero,
             };
-            let mut first = size % BAND;
-            match first {
+            match first_rows {
                 1 => sweep.band::<1>(0),
                 2 => sweep.band::<2>(0),
                 3 => sweep.band::<3>(0),
-                _ => {
-                    sweep.band::<BAND>(0);
-                    first = BAND;
-                }
+                4 => sweep.band::<4>(0),
+                5 => sweep.band::<5>(0),
+                6 => sweep.band::<6>(0),
+                7 => sweep.band::<7>(0),
+                _ => sweep.band::<8>(0),
             }
+            let mut first = first_rows;
             while first < size {
                 sweep.band::<BAND>(first);
                 first += BAND;
             }
             last_innovation = sweep.innovation;
-            *innovation = last_innovation;
-            *noise_share = simd.div_f64s(one, simd.mul_add_e_f64s(weight, sweep.leverage, one));
-            precision = simd.mul_f64s(weight, *noise_share);
+            let denominator = simd.mul_add_e_f64s(weights[t], sweep.leverage, one);
+            noise_shares[t] = simd.div_f64s(one, denominator);
+            precision = simd.mul_f64s(weights[t], noise_shares[t]);
+            innovations[t] = last_innovation;
+            precisions[t] = precision;
+            last_spread = spread;
         }
         // θ takes in the last sample now. P does so in the next block's first step.
-        let last_gain = gains.next().expect("one gain more than samples");
-        for ((gain, theta), &spread) in last_gain.iter_mut().zip(theta).zip(&*spread) {
-            *gain = simd.mul_f64s(spread, precision);
-            *theta = simd.mul_add_e_f64s(*gain, last_innovation, *theta);
+        for (theta, &spread) in theta.iter_mut().zip(&*last_spread) {
+            *theta = simd.mul_add_e_f64s(simd.mul_f64s(spread, precision), last_innovation, *theta);
         }
+        cast_slice_mut(self.spread).copy_from_slice(last_spread);
         cast_slice_mut(self.precision)[0] = precision;
     }
 }

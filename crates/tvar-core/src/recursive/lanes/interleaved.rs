@@ -6,9 +6,8 @@ use std::ops::Range;
 use pulp::{Arch, Simd, WithSimd};
 
 use super::forward::Samples;
-use super::transpose::interleave;
 use crate::recursive::state_space::{BLOCK, LANES, Track};
-use crate::simd::Aligned;
+use crate::simd::{Aligned, interleave};
 use crate::term::{Source, Term};
 
 /// An instruction set, and the number of lanes in its vectors.
@@ -73,6 +72,7 @@ pub(super) struct Interleaved<'a> {
     history: usize,
     values: Aligned<f64>,
     weights: Aligned<f64>,
+    upcoming: Vec<&'a f64>,
 }
 
 impl<'a> Interleaved<'a> {
@@ -93,25 +93,44 @@ impl<'a> Interleaved<'a> {
             offsets.push(index * (history + BLOCK) + history - lag);
         }
         let values = vectors.zeros(signals.len() * (history + BLOCK));
-        Self { vectors, tracks, signals, offsets, history, values, weights: vectors.zeros(BLOCK) }
+        let weights = vectors.zeros(BLOCK);
+        Self { vectors, tracks, signals, offsets, history, values, weights, upcoming: Vec::new() }
     }
 
-    /// The first `steps` samples of the block that was loaded.
-    pub fn samples(&self, steps: usize) -> Samples<'_> {
-        Samples {
-            values: &self.values,
-            target: self.history,
-            offsets: &self.offsets,
-            weights: &self.weights[..steps * self.vectors.lanes],
+    /// The block that was loaded.
+    pub fn samples(&self) -> Samples<'_> {
+        let Self { values, offsets, upcoming, .. } = self;
+        Samples { values, target: self.history, offsets, upcoming }
+    }
+
+    /// Notes that the signal from `first` samples into each track will be loaded next, and perhaps
+    /// the weights.
+    pub fn expect(&mut self, first: usize, with_weights: bool) {
+        self.upcoming.clear();
+        for track in self.tracks {
+            let sources = [track.regressors.output, track.weights];
+            for values in &sources[..1 + usize::from(with_weights)] {
+                let lines = values[track.block(first)].as_chunks::<LANES>().0;
+                self.upcoming.extend(lines.iter().map(|line| &line[0]));
+            }
         }
     }
 
-    /// Loads the block that starts `first` samples into each track. A track that has ended goes on
-    /// with missing observations, which change nothing.
-    pub fn load(&mut self, first: usize) {
-        let lanes = self.vectors.lanes;
+    /// The first `steps` of the weights that were loaded.
+    pub fn weights(&self, steps: usize) -> &[f64] {
+        &self.weights[..steps * self.vectors.lanes]
+    }
+
+    /// Loads the weights from `first` samples into each track. A track that has ended goes on with
+    /// missing observations, which change nothing.
+    pub fn load_weights(&mut self, first: usize) {
         let weights = self.tracks.iter().map(|track| Cow::from(&track.weights[track.block(first)]));
         fill_lanes(self.vectors, weights.collect(), &mut self.weights);
+    }
+
+    /// Loads the signals of the block that starts `first` samples into each track.
+    pub fn load(&mut self, first: usize) {
+        let lanes = self.vectors.lanes;
         let rooms = self.values.chunks_mut((self.history + BLOCK) * lanes);
         for (signal, rows) in self.signals.iter().zip(rooms) {
             let columns = self

@@ -1,0 +1,184 @@
+//! Moving values between separate arrays and the lanes of vectors, a square tile at a time.
+//!
+//! The compiler does not find the shuffles for this, so those of AVX2 are spelled out.
+
+/// A way to transpose squares whose rows each fill 256 bits.
+trait Tiles: Copy {
+    fn doubles(self, tile: [[f64; 4]; 4]) -> [[f64; 4]; 4];
+    fn singles(self, tile: [[f32; 8]; 8]) -> [[f32; 8]; 8];
+}
+
+#[derive(Clone, Copy)]
+struct Plain;
+
+impl Tiles for Plain {
+    fn doubles(self, tile: [[f64; 4]; 4]) -> [[f64; 4]; 4] {
+        std::array::from_fn(|i| tile.map(|row| row[i]))
+    }
+
+    fn singles(self, tile: [[f32; 8]; 8]) -> [[f32; 8]; 8] {
+        std::array::from_fn(|i| tile.map(|row| row[i]))
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+impl Tiles for pulp::x86::V3 {
+    #[inline(always)]
+    fn doubles(self, tile: [[f64; 4]; 4]) -> [[f64; 4]; 4] {
+        let avx = self.avx;
+        let [a, b, c, d]: [std::arch::x86_64::__m256d; 4] = pulp::cast(tile);
+        let even = [avx._mm256_unpacklo_pd(a, b), avx._mm256_unpacklo_pd(c, d)];
+        let odd = [avx._mm256_unpackhi_pd(a, b), avx._mm256_unpackhi_pd(c, d)];
+        pulp::cast([
+            avx._mm256_permute2f128_pd::<0x20>(even[0], even[1]),
+            avx._mm256_permute2f128_pd::<0x20>(odd[0], odd[1]),
+            avx._mm256_permute2f128_pd::<0x31>(even[0], even[1]),
+            avx._mm256_permute2f128_pd::<0x31>(odd[0], odd[1]),
+        ])
+    }
+
+    /// Once neighbouring rows are interleaved, pairs of values move as doubles do.
+    #[inline(always)]
+    fn singles(self, tile: [[f32; 8]; 8]) -> [[f32; 8]; 8] {
+        let rows: [std::arch::x86_64::__m256; 8] = pulp::cast(tile);
+        let mut low = [[0.0; 4]; 4];
+        let mut high = low;
+        for k in 0..4 {
+            low[k] = pulp::cast(self.avx._mm256_unpacklo_ps(rows[2 * k], rows[2 * k + 1]));
+            high[k] = pulp::cast(self.avx._mm256_unpackhi_ps(rows[2 * k], rows[2 * k + 1]));
+        }
+        let [c0, c1, c4, c5] = self.doubles(low);
+        let [c2, c3, c6, c7] = self.doubles(high);
+        pulp::cast([c0, c1, c2, c3, c4, c5, c6, c7])
+    }
+}
+
+/// Calls a function with the best [`Tiles`] of this processor as its first argument.
+macro_rules! with_tiles {
+    ($function:ident($($argument:expr),*)) => {{
+        #[cfg(target_arch = "x86_64")]
+        if let Some(simd) = pulp::x86::V3::try_new() {
+            return simd.vectorize(#[inline(always)] || $function(simd, $($argument),*));
+        }
+        $function(Plain, $($argument),*)
+    }};
+}
+
+#[inline(always)]
+fn present(value: f64) -> f64 {
+    if value.is_nan() { 0.0 } else { value }
+}
+
+/// Puts each column in its lane of `rows`, with zeros for NaN. There are as many columns as lanes.
+pub(crate) fn interleave(columns: &[&[f64]], rows: &mut [f64]) {
+    with_tiles!(interleave_with(columns, rows))
+}
+
+#[inline(always)]
+fn interleave_with(tiles: impl Tiles, columns: &[&[f64]], rows: &mut [f64]) {
+    let lanes = columns.len();
+    let len = rows.len() / lanes;
+    let tiled = if lanes.is_multiple_of(4) { len / 4 } else { 0 };
+    let quads = rows.as_chunks_mut::<4>().0;
+    for (group, [a, b, c, d]) in columns.as_chunks().0.iter().enumerate() {
+        let [a, b, c, d] = [a.as_chunks().0, b.as_chunks().0, c.as_chunks().0, d.as_chunks().0];
+        for k in 0..tiled {
+            let mut tile = [a[k], b[k], c[k], d[k]];
+            tile.as_flattened_mut().iter_mut().for_each(|value| *value = present(*value));
+            let tile = tiles.doubles(tile);
+            for i in 0..4 {
+                quads[(4 * k + i) * (lanes / 4) + group] = tile[i];
+            }
+        }
+    }
+    for t in 4 * tiled..len {
+        for (lane, column) in columns.iter().enumerate() {
+            rows[t * lanes + lane] = present(column[t]);
+        }
+    }
+}
+
+/// Writes the lanes of `rows` one after another into `columns`, which is as long.
+pub(crate) fn deinterleave(lanes: usize, rows: &[f64], columns: &mut [f64]) {
+    with_tiles!(deinterleave_with(lanes, rows, columns))
+}
+
+#[inline(always)]
+fn deinterleave_with(tiles: impl Tiles, lanes: usize, rows: &[f64], columns: &mut [f64]) {
+    let len = rows.len() / lanes;
+    if !lanes.is_multiple_of(4) || !len.is_multiple_of(4) {
+        return rows
+            .iter()
+            .enumerate()
+            .for_each(|(k, &value)| columns[k % lanes * len + k / lanes] = value);
+    }
+    let [width, height] = [lanes / 4, len / 4];
+    let rows = rows.as_chunks::<4>().0;
+    let columns = columns.as_chunks_mut::<4>().0;
+    for group in 0..width {
+        for k in 0..height {
+            let at = 4 * k * width + group;
+            let tile = [rows[at], rows[at + width], rows[at + 2 * width], rows[at + 3 * width]];
+            let tile = tiles.doubles(tile);
+            for i in 0..4 {
+                columns[(4 * group + i) * height + k] = tile[i];
+            }
+        }
+    }
+}
+
+/// Writes the transpose of a matrix of `rows` rows into `out`. Both sides are multiples of eight.
+pub(crate) fn transpose_singles(matrix: &[f32], rows: usize, out: &mut [f32]) {
+    with_tiles!(transpose_with(matrix, rows, out))
+}
+
+#[inline(always)]
+fn transpose_with(tiles: impl Tiles, matrix: &[f32], rows: usize, out: &mut [f32]) {
+    let [height, width] = [rows / 8, matrix.len() / rows / 8];
+    let matrix = matrix.as_chunks::<8>().0;
+    let out = out.as_chunks_mut::<8>().0;
+    for down in 0..height {
+        for across in 0..width {
+            let mut tile = [[0.0; 8]; 8];
+            for i in 0..8 {
+                tile[i] = matrix[(8 * down + i) * width + across];
+            }
+            let tile = tiles.singles(tile);
+            for i in 0..8 {
+                out[(8 * across + i) * height + down] = tile[i];
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_value_goes_to_its_lane_and_back() {
+        for (lanes, len) in [(1, 5), (2, 8), (4, 11), (8, 12), (8, 263)] {
+            let mut values: Vec<f64> = (0..lanes * len).map(|k| k as f64).collect();
+            values[0] = f64::NAN;
+            let columns: Vec<&[f64]> = values.chunks(len).collect();
+            let expected: Vec<f64> =
+                (0..lanes * len).map(|k| (k % lanes * len + k / lanes) as f64).collect();
+            let [mut fast, mut plain, mut back] = [(); 3].map(|()| vec![-1.0; lanes * len]);
+            interleave(&columns, &mut fast);
+            interleave_with(Plain, &columns, &mut plain);
+            assert_eq!([&fast, &plain], [&expected; 2]);
+            deinterleave(lanes, &fast, &mut back);
+            assert_eq!(back[1..], values[1..]);
+        }
+    }
+
+    #[test]
+    fn a_matrix_of_singles_is_transposed() {
+        let matrix: Vec<f32> = (0..24 * 16).map(|k| k as f32).collect();
+        let expected: Vec<f32> = (0..24 * 16).map(|k| matrix[k % 24 * 16 + k / 24]).collect();
+        let [mut fast, mut plain] = [(); 2].map(|()| vec![-1.0; matrix.len()]);
+        transpose_singles(&matrix, 24, &mut fast);
+        transpose_with(Plain, &matrix, 24, &mut plain);
+        assert_eq!([&fast, &plain], [&expected; 2]);
+    }
+}
