@@ -1,6 +1,8 @@
 //! Linear maps along frequency: smoothing, decimation, and a polynomial's values.
 
-use super::plane::{LANES, Line, Plane, TOGETHER, gaussian};
+use bytemuck::cast_slice;
+
+use super::plane::{LANES, Line, Plane, TOGETHER, gaussian, window};
 use crate::simd::dispatched;
 
 /// The weights of one vector of outputs.
@@ -12,13 +14,21 @@ struct Strip {
 }
 
 /// A banded matrix that multiplies every row of a plane.
-pub(super) struct Mixer {
-    strips: Vec<Strip>,
+pub(super) struct Mixer(Form);
+
+enum Form {
+    /// Each input is spread over a vector of outputs.
+    Columns(Vec<Strip>),
+    /// For each vector of outputs, the weights of the inputs from `reach` below them to `reach` above.
+    /// A narrow square band takes far fewer products this way.
+    Diagonals { reach: usize, weights: Vec<Line> },
 }
 
+/// The inputs and weights that make one output.
+type Terms<'a> = &'a dyn Fn(usize) -> Vec<(usize, f32)>;
+
 impl Mixer {
-    /// `terms` gives the inputs and weights that make one output.
-    pub fn new(outputs: usize, terms: &dyn Fn(usize) -> Vec<(usize, f32)>) -> Self {
+    pub fn new(outputs: usize, terms: Terms) -> Self {
         let strip = |start: usize| {
             let lanes: Vec<_> = (start..outputs.min(start + LANES)).map(terms).collect();
             let inputs = lanes.iter().flatten().map(|term| term.0);
@@ -32,7 +42,19 @@ impl Mixer {
             }
             Strip { first, weights }
         };
-        Self { strips: (0..outputs).step_by(LANES).map(strip).collect() }
+        Self(Form::Columns((0..outputs).step_by(LANES).map(strip).collect()))
+    }
+
+    /// For as many inputs as outputs, in whole lines, and no input further than `reach` from its output.
+    fn narrow(bins: usize, reach: usize, terms: Terms) -> Self {
+        let diagonals = 2 * reach + 1;
+        let mut weights = vec![Line::default(); bins / LANES * diagonals];
+        for bin in 0..bins {
+            for (input, weight) in terms(bin) {
+                weights[bin / LANES * diagonals + reach + input - bin].0[bin % LANES] += weight;
+            }
+        }
+        Self(Form::Diagonals { reach, weights })
     }
 
     /// Convolves `bins` frequencies with a centred kernel, and keeps one in `step`. A spectrum is
@@ -42,14 +64,23 @@ impl Mixer {
             let folded = index.rem_euclid(2 * bins as isize) as usize;
             folded.min(2 * bins - folded).min(bins - 1)
         };
-        Self::new(bins / step, &|output| {
-            let start = (output * step) as isize - (kernel.len() / 2) as isize;
+        let reach = kernel.len() / 2;
+        let terms = |output: usize| {
+            let start = (output * step) as isize - reach as isize;
             (start..).map(mirrored).zip(kernel.iter().copied()).collect()
-        })
+        };
+        if step == 1 && kernel.len() < LANES && bins.is_multiple_of(LANES) {
+            Self::narrow(bins, reach, &terms)
+        } else {
+            Self::new(bins / step, &terms)
+        }
     }
 
     pub fn apply(&self, plane: &Plane) -> Plane {
-        multiply(self, plane)
+        match &self.0 {
+            Form::Columns(strips) => by_columns(strips, plane),
+            Form::Diagonals { reach, weights } => by_diagonals(*reach, weights, plane),
+        }
     }
 }
 
@@ -79,14 +110,14 @@ impl WideGaussian {
 }
 
 dispatched! {
-    fn multiply(simd, mixer: &'a Mixer, plane: &'a Plane) -> Plane {
-        let width = mixer.strips.len();
+    fn by_columns(simd, strips: &'a [Strip], plane: &'a Plane) -> Plane {
+        let width = strips.len();
         let count = plane.rows();
         let mut mixed = Plane::with_room(count, width);
         let mut group = vec![Line::default(); TOGETHER * width];
         for first in (0..count).step_by(TOGETHER) {
             #[allow(clippy::needless_range_loop, reason = "plain indices keep the sums in registers")]
-            for (column, strip) in mixer.strips.iter().enumerate() {
+            for (column, strip) in strips.iter().enumerate() {
                 let mut rows: [&[f32]; TOGETHER] = [&[]; TOGETHER];
                 for k in 0..TOGETHER {
                     rows[k] = &plane.row((first + k).min(count - 1))[strip.first..][..strip.weights.len()];
@@ -101,11 +132,45 @@ dispatched! {
                     group[k * width + column] = sums[k];
                 }
             }
-            for &line in &group {
-                mixed.lines.push(line);
-            }
+            mixed.lines.extend_from_slice(&group);
         }
         mixed.lines.truncate(count * width);
+        mixed
+    }
+}
+
+dispatched! {
+    /// A row's ends reach into its neighbours, with weights of zero.
+    fn by_diagonals(simd, reach: usize, weights: &'a [Line], plane: &'a Plane) -> Plane {
+        let width = plane.width;
+        let diagonals = 2 * reach + 1;
+        let values: &[f32] = cast_slice(&plane.lines);
+        let len = TOGETHER * width * LANES;
+        let mut mixed = Plane::with_room(plane.rows(), width);
+        let mut group = vec![Line::default(); TOGETHER * width];
+        let mut padded = Vec::new();
+        for start in (0..values.len()).step_by(len) {
+            let inputs = window(values, start.wrapping_sub(reach), len + 2 * reach, &mut padded);
+            for column in 0..width {
+                let weights = &weights[column * diagonals..][..diagonals];
+                let mut rows: [&[f32]; TOGETHER] = [&[]; TOGETHER];
+                for k in 0..TOGETHER {
+                    rows[k] = &inputs[(k * width + column) * LANES..][..diagonals + LANES - 1];
+                }
+                let mut sums = [Line::default(); TOGETHER];
+                for diagonal in 0..diagonals {
+                    for k in 0..TOGETHER {
+                        let shifted = Line(*rows[k][diagonal..].first_chunk().expect("a whole line"));
+                        sums[k].add_products(simd, &weights[diagonal], &shifted);
+                    }
+                }
+                for k in 0..TOGETHER {
+                    group[k * width + column] = sums[k];
+                }
+            }
+            mixed.lines.extend_from_slice(&group);
+        }
+        mixed.lines.truncate(plane.lines.len());
         mixed
     }
 }

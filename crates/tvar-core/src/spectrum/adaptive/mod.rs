@@ -8,6 +8,7 @@
 
 mod cells;
 mod correction;
+mod fourier;
 mod mixer;
 mod model;
 mod periodogram;

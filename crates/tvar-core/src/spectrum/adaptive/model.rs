@@ -61,9 +61,9 @@ impl Model {
     /// power, the corrections restore it.
     pub fn spectrum(&self, frames: Range<usize>) -> Plane {
         let mut filters = Plane::zeros(frames.len(), self.coefficients.ncols() + 1);
-        let mut levels = Plane::zeros(frames.len(), 1);
+        let last = self.levels.len() - 1;
+        let levels = Plane::column(frames.clone().map(|frame| self.levels[frame.min(last)]));
         for (row, frame) in frames.enumerate() {
-            levels.row_mut(row)[0] = self.levels[frame.min(self.levels.len() - 1)];
             let filter = filters.row_mut(row);
             filter[0] = 1.0;
             for (tap, coefficient) in filter[1..].iter_mut().zip(self.coefficients(frame)) {

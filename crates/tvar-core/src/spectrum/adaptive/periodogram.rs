@@ -1,15 +1,18 @@
 //! Local periodograms under a cos⁴ window, which is nearly Gaussian and has faint side lobes.
 
 use std::f64::consts::{PI, TAU};
+use std::ops::Range;
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
+use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex64;
 use realfft::{RealFftPlanner, RealToComplex};
 
-use super::plane::{Plane, unit_sum};
+use super::fourier::Fourier;
+use super::plane::{LANES, Line, Plane, unit_sum};
 use super::samples::Samples;
-use crate::simd::vectorised;
+use crate::simd::{transpose_singles, vectorised};
 
 /// The half-width of the window's spectrum that is kept, in cycles per window. The main lobe ends at 3.
 const LOBE: f64 = 3.5;
@@ -26,7 +29,9 @@ pub(super) struct Observed {
 pub(super) struct Periodogram {
     /// Scaled so that a squared transform is a one-sided density.
     window: Vec<f64>,
-    // A plan never changes once it is made.
+    /// For many frames at once.
+    fourier: Fourier,
+    // For one frame. A plan never changes once it is made.
     transform: AssertUnwindSafe<Arc<dyn RealToComplex<f64>>>,
 }
 
@@ -44,7 +49,8 @@ impl Periodogram {
         let energy: f64 = window.iter().map(|weight| weight * weight).sum();
         let scale = (2.0 / (fs * energy)).sqrt();
         window.iter_mut().for_each(|weight| *weight *= scale);
-        Self { window, transform: AssertUnwindSafe(RealFftPlanner::new().plan_fft_forward(size)) }
+        let transform = AssertUnwindSafe(RealFftPlanner::new().plan_fft_forward(size));
+        Self { window, fourier: Fourier::new(size), transform }
     }
 
     /// The kernel that turns a spectrum into its periodogram's expectation, on the bins of a
@@ -68,20 +74,28 @@ impl Periodogram {
         }
     }
 
-    /// The periodograms centred on `frames` times `hop`, without the Nyquist frequency.
-    pub fn observe(
-        &self,
-        samples: &Samples,
-        frames: std::ops::Range<usize>,
-        hop: usize,
-    ) -> Observed {
-        let mut density = Plane::zeros(frames.len(), self.transform.len() / 2);
-        let mut coverage = Plane::zeros(frames.len(), 1);
-        let mut scratch = self.scratch();
-        for (row, frame) in frames.enumerate() {
-            coverage.row_mut(row)[0] =
-                self.at(samples, frame * hop, &mut scratch, density.row_mut(row));
+    /// The periodograms centred on `frames` times `hop`, without the Nyquist frequency. The window
+    /// is a whole number of hops long.
+    pub fn observe(&self, samples: &Samples, frames: Range<usize>, hop: usize) -> Observed {
+        let size = self.transform.len();
+        let width = (size / 2).div_ceil(LANES);
+        let window: Vec<f32> = self.window.iter().map(|&weight| weight as f32).collect();
+        let start = (frames.start * hop).wrapping_sub(window.len() / 2);
+        let hops = (frames.len().next_multiple_of(LANES) + window.len() / hop).next_multiple_of(8);
+        let phases = phases(&samples.values, start, hop, hops);
+
+        let mut density = Plane::with_room(frames.len() + LANES, width);
+        let mut windowed = vec![Line::default(); size];
+        let mut powers = vec![Line::default(); width * LANES];
+        let mut rows = powers.clone();
+        for first in (0..frames.len()).step_by(LANES) {
+            apply_window(&window, &phases[first..], hop, hops, &mut windowed);
+            self.fourier.powers(&mut windowed, &mut powers);
+            transpose_singles(cast_slice(&powers), width * LANES, cast_slice_mut(&mut rows));
+            density.lines.extend_from_slice(&rows);
         }
+        density.lines.truncate(frames.len() * width);
+        let coverage = Plane::column(frames.map(|frame| self.coverage(samples, frame * hop)));
         Observed { density, coverage }
     }
 
@@ -136,4 +150,43 @@ impl Periodogram {
         }
         (kept / whole) as f32
     }
+}
+
+/// So many `hops` from the sample `start` on, with zeros outside the signal. Row j has the j-th sample
+/// of every hop, so that the same sample of neighbouring frames lies side by side.
+fn phases(signal: &[f32], start: usize, hop: usize, hops: usize) -> Vec<f32> {
+    let width = hop.next_multiple_of(8);
+    let mut phases = vec![0.0; hops * width];
+    let inside = signal.get(start..).and_then(|rest| rest.get(..hops * hop));
+    if let Some(matrix) = inside.filter(|_| width == hop) {
+        transpose_singles(matrix, hops, &mut phases);
+        return phases;
+    }
+    for (j, row) in phases.chunks_exact_mut(hops).take(hop).enumerate() {
+        for (k, value) in row.iter_mut().enumerate() {
+            *value = signal.get(start.wrapping_add(k * hop + j)).copied().unwrap_or(0.0);
+        }
+    }
+    phases
+}
+
+/// Puts a frame in each lane, from the [`phases`] of the first one on, and pads it with zeros.
+fn apply_window(window: &[f32], phases: &[f32], hop: usize, hops: usize, windowed: &mut [Line]) {
+    vectorised(
+        #[inline(always)]
+        || {
+            let (used, padding) = windowed.split_at_mut(window.len());
+            for (k, (lines, weights)) in used.chunks_mut(hop).zip(window.chunks(hop)).enumerate() {
+                for j in 0..lines.len().min(weights.len()) {
+                    let values = Line(*phases[j * hops + k..].first_chunk().expect("a whole line"));
+                    let weight = weights[j];
+                    lines[j] = Line::of(
+                        #[inline(always)]
+                        |lane| weight * values.0[lane],
+                    );
+                }
+            }
+            padding.fill(Line::default());
+        },
+    );
 }

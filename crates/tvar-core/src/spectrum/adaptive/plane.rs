@@ -21,16 +21,42 @@ const WHOLE: f32 = 0.9999;
 #[repr(C, align(64))]
 pub(super) struct Line(pub [f32; LANES]);
 
+macro_rules! operations {
+    ($($name:ident $operation:ident),*) => {$(
+        #[inline(always)]
+        pub fn $name<S: Simd>(mut self, simd: S, other: Self) -> Self {
+            let own = cast_slice_mut::<_, S::f32s>(&mut self.0);
+            let other = cast_slice(&other.0);
+            for k in 0..own.len() {
+                own[k] = simd.$operation(own[k], other[k]);
+            }
+            self
+        }
+    )*};
+}
+
 impl Line {
-    /// `self += factor · other`, fused where the processor can.
+    operations!(plus add_f32s, minus sub_f32s, times mul_f32s);
+
+    #[inline(always)]
+    pub fn scaled<S: Simd>(self, simd: S, factor: f32) -> Self {
+        self.times(simd, Self([factor; LANES]))
+    }
+
+    /// `self += factors · other`, fused where the processor can.
+    #[inline(always)]
+    pub fn add_products<S: Simd>(&mut self, simd: S, factors: &Self, other: &Self) {
+        let sums = cast_slice_mut::<_, S::f32s>(&mut self.0);
+        let factors = cast_slice(&factors.0);
+        let other = cast_slice(&other.0);
+        for k in 0..sums.len() {
+            sums[k] = simd.mul_add_e_f32s(factors[k], other[k], sums[k]);
+        }
+    }
+
     #[inline(always)]
     pub fn add_product<S: Simd>(&mut self, simd: S, factor: f32, other: &Self) {
-        let factor = simd.splat_f32s(factor);
-        for (sum, other) in
-            cast_slice_mut::<_, S::f32s>(&mut self.0).iter_mut().zip(cast_slice(&other.0))
-        {
-            *sum = simd.mul_add_e_f32s(factor, *other, *sum);
-        }
+        self.add_products(simd, &Self([factor; LANES]), other);
     }
 
     /// A line from a function of the lane, which the compiler turns into vector instructions.
@@ -69,6 +95,11 @@ impl Plane {
     pub fn zeros(rows: usize, columns: usize) -> Self {
         let width = columns.div_ceil(LANES);
         Self { lines: vec![Line::default(); rows * width], width }
+    }
+
+    /// A plane of one column.
+    pub fn column(values: impl Iterator<Item = f32>) -> Self {
+        Self { lines: values.map(|value| Line([value; LANES])).collect(), width: 1 }
     }
 
     /// No rows yet, and room for so many. Clearing them first would cost a pass over memory.
@@ -207,36 +238,55 @@ impl Plane {
     }
 }
 
+/// `len` values from `start` on, which may have wrapped below 0. If they reach past either end, they
+/// are copied to `padded` with zeros there.
+pub(super) fn window<'a, T: Copy + Default>(
+    values: &'a [T],
+    start: usize,
+    len: usize,
+    padded: &'a mut Vec<T>,
+) -> &'a [T] {
+    values.get(start..).and_then(|rest| rest.get(..len)).unwrap_or_else(|| {
+        padded.clear();
+        padded.extend(
+            (0..len).map(|k| values.get(start.wrapping_add(k)).copied().unwrap_or_default()),
+        );
+        padded
+    })
+}
+
 dispatched! {
+    /// The kernel is symmetric, so rows at the same distance share a product.
     fn convolve(simd, plane: &'a Plane, kernel: &'a [f32]) -> Plane {
+        const BATCH: usize = 16 * TOGETHER;
         let Plane { lines, width } = plane;
-        let lead = kernel.len() / 2 * width;
-        let mut out = Plane::with_room(plane.rows(), *width);
-        let span = 2 * lead + TOGETHER;
+        let reach = kernel.len() / 2;
+        let lead = reach * width;
+        let mut out = Vec::with_capacity(lines.len() + BATCH);
         let mut padded = Vec::new();
-        let mut group = vec![Line::default(); TOGETHER];
-        for at in (0..lines.len()).step_by(TOGETHER) {
-            let first = at.wrapping_sub(lead);
-            let inputs = lines.get(first..).and_then(|rest| rest.get(..span)).unwrap_or_else(|| {
-                padded.clear();
-                padded.extend((0..span).map(|k| lines.get(first.wrapping_add(k)).copied().unwrap_or_default()));
-                &padded
-            });
-            let mut sums = [Line::default(); TOGETHER];
-            // With no bounds to check in it, the loop keeps its sums in registers.
-            for (&weight, inputs) in kernel.iter().zip(inputs.windows(TOGETHER).step_by(*width)) {
+        let mut batch = vec![[Line::default(); TOGETHER]; BATCH / TOGETHER];
+        for at in (0..lines.len()).step_by(BATCH) {
+            let inputs = window(lines, at.wrapping_sub(lead), 2 * lead + BATCH, &mut padded);
+            for (group, outputs) in batch.iter_mut().enumerate() {
+                let inputs = &inputs[group * TOGETHER..];
+                let mut sums = [Line::default(); TOGETHER];
+                let middle = &inputs[lead..][..TOGETHER];
                 for k in 0..TOGETHER {
-                    sums[k].add_product(simd, weight, &inputs[k]);
+                    sums[k] = middle[k].scaled(simd, kernel[reach]);
                 }
+                for tap in 0..reach {
+                    let early = &inputs[tap * width..][..TOGETHER];
+                    let late = &inputs[2 * lead - tap * width..][..TOGETHER];
+                    for k in 0..TOGETHER {
+                        sums[k].add_product(simd, kernel[tap], &early[k].plus(simd, late[k]));
+                    }
+                }
+                *outputs = sums;
             }
-            #[allow(clippy::manual_memcpy, reason = "a copy would keep the sums out of registers")]
-            for k in 0..TOGETHER {
-                group[k] = sums[k];
-            }
-            out.lines.extend_from_slice(&group);
+            out.extend_from_slice(batch.as_flattened());
         }
-        out.lines.truncate(lines.len());
-        out
+        out.truncate(lines.len());
+        Plane { lines: out, width: *width }
     }
 }
 

@@ -64,23 +64,54 @@ proptest! {
 
 #[test]
 fn single_precision_smoothing_matches_a_direct_sum() {
-    let values = noise(2, 37 * 24);
-    let mut plane = Plane::zeros(37, 24);
+    assert_smoothing_matches_a_direct_sum(24);
+    assert_smoothing_matches_a_direct_sum(48);
+}
+
+fn assert_smoothing_matches_a_direct_sum(bins: usize) {
+    let values = noise(2, 77 * bins);
+    let mut plane = Plane::zeros(77, bins);
     for (k, value) in values.iter().enumerate() {
-        plane.row_mut(k / 24)[k % 24] = value.exp() as f32;
+        plane.row_mut(k / bins)[k % bins] = value.exp() as f32;
     }
     let kernel = gaussian(1.0);
-    let found = Mixer::convolution(&kernel, 24, 1).apply(&plane.blurred(1.0));
-    for (row, bin) in (0..37usize).flat_map(|row| (0..24usize).map(move |bin| (row, bin))) {
+    let found = Mixer::convolution(&kernel, bins, 1).apply(&plane.blurred(1.0));
+    for (row, bin) in (0..77usize).flat_map(|row| (0..bins).map(move |bin| (row, bin))) {
         let mut sum = 0.0;
         for (i, j) in (0..7).flat_map(|i| (0..7).map(move |j| (i, j))) {
             let column = (bin + j).abs_diff(3);
-            let column = column.min(48 - column).min(23);
-            if (3..40).contains(&(row + i)) {
-                sum += f64::from(kernel[i] * kernel[j]) * values[(row + i - 3) * 24 + column].exp();
+            let column = column.min(2 * bins - column).min(bins - 1);
+            if (3..80).contains(&(row + i)) {
+                sum +=
+                    f64::from(kernel[i] * kernel[j]) * values[(row + i - 3) * bins + column].exp();
             }
         }
         assert_close(&[f64::from(found.row(row)[bin]) / sum], &[1.0], 1e-6);
+    }
+}
+
+#[test]
+fn single_precision_periodograms_match_those_in_double_precision() {
+    let none = ndarray::Array1::zeros(0);
+    for fs in [20.0, 50.0, 64.0, 88.0, 120.0, 200.0] {
+        let x = plus(&noise(2, 6000), |t| 300.0 * (TAU * 3.3 * t).sin());
+        let samples = Samples::new(Series::new(&x, fs), 200.0, 1, |_| none.view());
+        let grid = Grid::at(fs);
+        let bins = grid.fine_bins();
+        for (window, hop, bins) in
+            [(grid.long_window(), grid.slow_hop(), bins), (grid.short_window(), grid.hop, bins / 4)]
+        {
+            let mut expected = vec![0.0; bins];
+            for frames in [0..x.len() / hop + 2, 9..30] {
+                let found = window.observe(&samples, frames.clone(), hop).density;
+                for (row, frame) in frames.enumerate() {
+                    window.at(&samples, frame * hop, &mut window.scratch(), &mut expected);
+                    let largest = expected.iter().fold(0.0f32, |a, &b| a.max(b)).sqrt();
+                    let mut pairs = found.row(row).iter().zip(&expected);
+                    assert!(pairs.all(|(a, b)| (a.sqrt() - b.sqrt()).abs() <= 1e-6 * largest));
+                }
+            }
+        }
     }
 }
 
