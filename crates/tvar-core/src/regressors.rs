@@ -6,7 +6,7 @@ use ndarray::Array2;
 
 use crate::error::{Error, Result, require, require_at_most, require_positive, require_samples};
 use crate::limits::{MAX_ORDER, MAX_TERMS, Quantity};
-use crate::simd::has_nan;
+use crate::simd::{has_nan, vectorised};
 use crate::term::{Source, Term};
 
 /// A signal to model, with its exogenous input if it has one.
@@ -235,22 +235,31 @@ impl<'a> Regressors<'a> {
     /// One array row per term and a last one for x, over `span`, each sample times the square root
     /// of its weight. `weights` covers the whole signal; samples of weight 0 become 0.
     pub(crate) fn weighted_columns(&self, span: Range<usize>, weights: &[f64]) -> Array2<f64> {
-        let scales: Vec<f64> = weights[span.clone()].iter().map(|weight| weight.sqrt()).collect();
         let target = Term::linear(Source::Output, 0);
         let mut values = Vec::with_capacity((self.width() + 1) * span.len());
-        for term in self.terms.iter().chain([&target]) {
-            let first = values.len();
-            values.extend_from_slice(&scales);
-            let column = &mut values[first..];
-            for &(source, lag) in term.factors() {
-                let early = lag.saturating_sub(span.start).min(column.len());
-                column[..early].fill(0.0);
-                let past = &self.signal(source)[span.start.saturating_sub(lag)..];
-                for (value, past) in column[early..].iter_mut().zip(past) {
-                    *value = if *value == 0.0 { 0.0 } else { *value * past };
+        vectorised(
+            #[inline(always)]
+            || {
+                let mut scales = weights[span.clone()].to_vec();
+                for scale in &mut scales {
+                    *scale = scale.sqrt();
                 }
-            }
-        }
+                for term in self.terms.iter().chain([&target]) {
+                    let first = values.len();
+                    values.extend_from_slice(&scales);
+                    for &(source, lag) in term.factors() {
+                        let early = lag.saturating_sub(span.start).min(span.len());
+                        let (absent, column) = values[first..].split_at_mut(early);
+                        absent.fill(0.0);
+                        let past = &self.signal(source)[span.start.saturating_sub(lag)..];
+                        for k in 0..column.len().min(past.len()) {
+                            let product = column[k] * past[k];
+                            column[k] = if column[k] == 0.0 { 0.0 } else { product };
+                        }
+                    }
+                }
+            },
+        );
         crate::linalg::from_rows(self.width() + 1, span.len(), values)
     }
 }

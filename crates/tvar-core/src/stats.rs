@@ -19,6 +19,37 @@ pub(crate) fn mean(values: &[f64]) -> f64 {
     if total.is_nan() { mean_of(values.iter().copied()) } else { total / values.len() as f64 }
 }
 
+/// The mean square about `centre`, or NaN when no value is present.
+pub(crate) fn mean_square(values: &[f64], centre: f64) -> f64 {
+    let [count, _, squares] = moments(values, centre);
+    squares / count
+}
+
+/// The number of values that are present, and the sums of their distances from `centre` and of the
+/// squares of those.
+pub(crate) fn moments(values: &[f64], centre: f64) -> [f64; 3] {
+    const WIDTH: usize = 16;
+    let add = |sums: &mut [[f64; WIDTH]; 3], lane: usize, value: f64| {
+        let distance = if value.is_nan() { 0.0 } else { value - centre };
+        sums[0][lane] += if value.is_nan() { 0.0 } else { 1.0 };
+        sums[1][lane] += distance;
+        sums[2][lane] += distance * distance;
+    };
+    let (chunks, tail) = values.as_chunks::<WIDTH>();
+    let mut sums = crate::simd::vectorised(
+        #[inline(always)]
+        || {
+            let mut sums = [[0.0; WIDTH]; 3];
+            for chunk in chunks {
+                (0..WIDTH).for_each(|lane| add(&mut sums, lane, chunk[lane]));
+            }
+            sums
+        },
+    );
+    tail.iter().enumerate().for_each(|(lane, &value)| add(&mut sums, lane, value));
+    sums.map(|lanes| lanes.iter().sum())
+}
+
 /// The mean of a sequence, or NaN when no value is present.
 pub(crate) fn mean_of(values: impl IntoIterator<Item = f64>) -> f64 {
     let present = values.into_iter().filter(|value| !value.is_nan());

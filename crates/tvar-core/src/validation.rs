@@ -7,7 +7,7 @@ use crate::polynomial::variance_gain;
 use crate::regressors::Series;
 use crate::signal::LocalMean;
 use crate::simd::{dispatched, dot, dots, vectorised};
-use crate::stats::{chi_square_tail, mean};
+use crate::stats::{chi_square_tail, mean_square, moments};
 use crate::term::Source;
 
 const LAGS: usize = 20;
@@ -63,7 +63,7 @@ impl Validation {
         // Each stretch counts equally, or one loud artefact would decide the tests.
         let window = (residuals.len() as f64 / 16.0).clamp(16.0, 256.0);
         let level = LocalMean::of_squares(residuals, window).at_every_sample();
-        let standardised = Centred::new(standardise(residuals, level));
+        let standardised = Centred::standardised(residuals, level);
 
         let lags = evolution.lags(Source::Output);
         let mut a = Vec::new();
@@ -82,46 +82,16 @@ impl Validation {
                 .map(|input| correlate(&standardised, &Centred::new(input.to_vec()))),
             unstable_share: unstable.count() as f64 / total as f64,
             parameters_per_sample,
-            explained_variance: 1.0
-                - mean_square(residuals, 0.0) / mean_square(series.output, mean(series.output)),
+            explained_variance: 1.0 - mean_square(residuals, 0.0) / variance(series.output),
         }
     }
 }
 
-/// Residuals over the root of their local mean square, in the place of that.
-fn standardise(residuals: &[f64], mut level: Vec<f64>) -> Vec<f64> {
-    vectorised(
-        #[inline(always)]
-        || {
-            for (level, residual) in level.iter_mut().zip(residuals) {
-                *level = residual / level.sqrt();
-            }
-        },
-    );
-    level
-}
-
-/// The mean square about `centre` of the values that are present.
-fn mean_square(values: &[f64], centre: f64) -> f64 {
-    let mut buffer = [0.0; TILE];
-    let mut squares = 0.0;
-    let mut present = 0;
-    for tile in values.chunks(TILE) {
-        let centred = &mut buffer[..tile.len()];
-        present += vectorised(
-            #[inline(always)]
-            || {
-                let mut count = 0usize;
-                for k in 0..tile.len().min(centred.len()) {
-                    count = count.wrapping_add(usize::from(!tile[k].is_nan()));
-                    centred[k] = if tile[k].is_nan() { 0.0 } else { tile[k] - centre };
-                }
-                count
-            },
-        );
-        squares += dot(centred, centred);
-    }
-    squares / present as f64
+/// The variance in one pass. Distances from any one sample are small enough not to cancel.
+fn variance(signal: &[f64]) -> f64 {
+    let first = signal.iter().copied().find(|value| !value.is_nan()).unwrap_or(0.0);
+    let [count, sum, squares] = moments(signal, first);
+    squares / count - (sum / count).powi(2)
 }
 
 /// A signal less its mean, with zeros where it is missing.
@@ -132,31 +102,46 @@ struct Centred {
 }
 
 impl Centred {
-    fn new(mut values: Vec<f64>) -> Self {
-        let mut present = 0;
-        let mut energy = 0.0;
-        vectorised(
-            #[inline(always)]
-            || {
-                let mut sums = [0.0; 8];
-                let (chunks, tail) = values.as_chunks::<8>();
-                let known = |value: f64| if value.is_finite() { value } else { 0.0 };
-                for chunk in chunks {
-                    (0..8).for_each(|k| sums[k] += known(chunk[k]));
-                }
-                let total: f64 =
-                    std::hint::black_box(sums).iter().chain(tail).map(|&sum| known(sum)).sum();
-                present = values.iter().map(|value| usize::from(value.is_finite())).sum();
-                let centre = total / present.max(1) as f64;
-                for tile in values.chunks_mut(TILE) {
-                    for value in &mut *tile {
-                        *value = known(*value - centre);
+    fn new(values: Vec<f64>) -> Self {
+        let [present, sum, _] = moments(&values, 0.0);
+        Self::about(sum / present.max(1.0), present, values)
+    }
+
+    /// Residuals over the root of their local mean square, in the place of that.
+    fn standardised(residuals: &[f64], mut level: Vec<f64>) -> Self {
+        let mut present = 0.0;
+        let mut sum = 0.0;
+        for (tile, residuals) in level.chunks_mut(TILE).zip(residuals.chunks(TILE)) {
+            vectorised(
+                #[inline(always)]
+                || {
+                    for k in 0..tile.len().min(residuals.len()) {
+                        let ratio = residuals[k] / tile[k].sqrt();
+                        tile[k] = if ratio.is_finite() { ratio } else { f64::NAN };
                     }
-                    energy += dot(tile, tile);
-                }
-            },
-        );
-        Self { values, present, energy }
+                },
+            );
+            let [count, total, _] = moments(tile, 0.0);
+            present += count;
+            sum += total;
+        }
+        Self::about(sum / present.max(1.0), present, level)
+    }
+
+    fn about(centre: f64, present: f64, mut values: Vec<f64>) -> Self {
+        let mut energy = 0.0;
+        for tile in values.chunks_mut(TILE) {
+            vectorised(
+                #[inline(always)]
+                || {
+                    for value in &mut *tile {
+                        *value = if value.is_nan() { 0.0 } else { *value - centre };
+                    }
+                },
+            );
+            energy += dot(tile, tile);
+        }
+        Self { values, present: present as usize, energy }
     }
 }
 
@@ -198,6 +183,7 @@ fn correlate(present: &Centred, past: &Centred) -> Correlation {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::stats::mean;
     use crate::testing::{ar_process, assert_close, noise};
 
     #[test]

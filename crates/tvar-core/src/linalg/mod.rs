@@ -15,7 +15,7 @@ mod tests;
 use ndarray::{Array1, Array2, ArrayView2, Axis};
 
 use crate::error::{Error, Result};
-use crate::simd::dot;
+use crate::simd::{dispatched, dots};
 #[cfg(feature = "lapack")]
 use lapack as backend;
 #[cfg(not(feature = "lapack"))]
@@ -40,17 +40,27 @@ pub(crate) fn row(matrix: &Array2<f64>, index: usize) -> &[f64] {
     &flat(matrix)[index * matrix.ncols()..][..matrix.ncols()]
 }
 
-/// Inner products of every pair of rows.
-pub(crate) fn gram(rows: &Array2<f64>) -> Array2<f64> {
-    let n = rows.nrows();
-    let mut products = Array2::zeros((n, n));
-    for i in 0..n {
-        for j in 0..=i {
-            products[[i, j]] = dot(row(rows, i), row(rows, j));
-            products[[j, i]] = products[[i, j]];
+dispatched! {
+    /// Inner products of every pair of rows.
+    pub(crate) fn gram(simd, rows: &'a Array2<f64>) -> Array2<f64> {
+        const TOGETHER: usize = 4;
+        let (n, len) = rows.dim();
+        let values = flat(rows);
+        let mut products = vec![0.0; n * n];
+        for first in (0..n).step_by(TOGETHER) {
+            let mut others = [values; TOGETHER];
+            for (j, other) in (first..).zip(&mut others) {
+                *other = &values[j.min(n - 1) * len..];
+            }
+            for i in first..n {
+                for (j, product) in (first..=i).zip(dots(simd, &values[i * len..][..len], others)) {
+                    products[i * n + j] = product;
+                    products[j * n + i] = product;
+                }
+            }
         }
+        from_rows(n, n, products)
     }
-    products
 }
 
 /// The inverse of a positive semi-definite matrix, kept finite by a small ridge relative to its

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::stats::{mean, mean_of, quantile};
+use crate::stats::{mean, mean_square, quantile};
 
 /// A jump is examined when it is this many times the typical step between samples.
 const SUSPECT_STEP: f64 = 30.0;
@@ -104,10 +104,12 @@ fn is_spike(signal: &[f64], t: usize, typical_step: f64) -> bool {
 /// the root-mean-square frequency of the signal's first difference. White noise gives about 0.75.
 pub fn oversampling(signal: &[f64]) -> f64 {
     let excerpt = &signal[..signal.len().min(200_000)];
-    let steps: Vec<f64> = excerpt.windows(2).map(|pair| pair[1] - pair[0]).collect();
-    let drift = mean(&steps);
-    let first = mean_of(steps.iter().map(|step| (step - drift).powi(2)));
-    let second = mean_of(steps.windows(2).map(|pair| (pair[1] - pair[0]).powi(2)));
+    let differences = |values: &[f64]| {
+        values.iter().skip(1).zip(values).map(|(late, early)| late - early).collect()
+    };
+    let steps: Vec<f64> = differences(excerpt);
+    let first = mean_square(&steps, mean(&steps));
+    let second = mean_square(&differences(&steps), 0.0);
     let angle = 2.0 * ((second / first).sqrt() / 2.0).min(1.0).asin();
     std::f64::consts::PI / (2.0 * angle)
 }
