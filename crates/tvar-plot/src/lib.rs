@@ -2,7 +2,9 @@
 //! as SVG for a size on the page, and PNG and PDF are made from that, with an embedded font.
 #![deny(missing_docs)]
 
+mod drawing;
 mod error;
+mod export;
 mod figure;
 mod heat;
 mod hypnogram;
@@ -10,6 +12,8 @@ mod layers;
 mod page;
 mod render;
 mod scalp;
+#[cfg(test)]
+mod testing;
 pub mod views;
 
 pub use error::{Error, Result};

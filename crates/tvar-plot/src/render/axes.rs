@@ -1,11 +1,12 @@
 //! A chart's frames with all that surrounds them: how much room that takes, and drawing it.
 
 use super::axis::Ticks;
-use super::canvas::{Anchor, Canvas, DARK, Frame, HAIRLINE, Text};
+use super::canvas::{AXIS, Canvas, Text};
 use super::chart::{Chart, Plot};
 use super::font::{self, LEADING, LINE, SMALL, TEXT, TITLE};
 use super::legend::{self, Entry, Legend};
 use super::{colour_bar, events, marks};
+use crate::drawing::{Anchor, DARK, Frame, Path, Pen};
 use crate::error::Result;
 
 /// The length of a tick, and the distance from the frame to its label.
@@ -150,7 +151,7 @@ impl Cell<'_> {
         let label_right = first.left - margin + LINE * self.y_label_lines(&heights) as f64;
         for (k, (plot, &frame)) in self.chart.plots.iter().zip(frames).enumerate() {
             marks::draw(canvas, plot, frame, self.chart.x.over(frame.left, frame.right))?;
-            canvas.stroke(&frame.path(), DARK, HAIRLINE, "");
+            canvas.stroke(frame.path(), AXIS);
             self.draw_header(canvas, k, frame);
             self.draw_ticks(canvas, plot, frame);
             draw_scale_bars(canvas, plot, frame);
@@ -177,16 +178,16 @@ impl Cell<'_> {
     }
 
     fn draw_ticks(&self, canvas: &mut Canvas, plot: &Plot, frame: Frame) {
-        let mut ticks = String::new();
+        let mut ticks = Path::default();
         for (x, _) in self.x_ticks(frame.left, frame.right).marks {
-            ticks += &format!("M{x:.2} {:.2}v{TICK}", frame.bottom);
+            ticks += Path::step([x, frame.bottom], [0.0, TICK]);
         }
         let up = y_ticks(plot, frame);
         for (y, label) in &up.marks {
-            ticks += &format!("M{:.2} {y:.2}h-{TICK}", frame.left);
+            ticks += Path::step([frame.left, *y], [-TICK, 0.0]);
             canvas.text(Text::new(label, [frame.left - TO_LABEL, *y], Anchor::End).sized(up.size));
         }
-        canvas.stroke(&ticks, DARK, HAIRLINE, "");
+        canvas.stroke(ticks, AXIS);
     }
 
     fn draw_x_labels(&self, canvas: &mut Canvas, frame: Frame) {
@@ -214,8 +215,8 @@ fn draw_scale_bars(canvas: &mut Canvas, plot: &Plot, frame: Frame) {
         let label = Text::new(&bar.label, at, Anchor::Start).sized(SMALL);
         if canvas.has_room(label) {
             let [from, to] = [-0.5, 0.5].map(|half| y.place(bar.row + half * bar.length));
-            let line = format!("M{:.2} {from:.2}V{to:.2}", frame.right + TO_LABEL);
-            canvas.stroke(&line, DARK, 1.0, "");
+            let line = Path::step([frame.right + TO_LABEL, from], [0.0, to - from]);
+            canvas.stroke(line, Pen::new(DARK, 1.0));
             canvas.text(label);
         }
     }

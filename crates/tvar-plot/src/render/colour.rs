@@ -2,20 +2,20 @@
 
 use std::ops::Range;
 
-use super::canvas::DARK;
+use crate::drawing::{Colour, DARK};
 use crate::heat::Palette;
 use crate::layers::INK;
 
 /// Okabe and Ito's colours, then three of Paul Tol's.
-pub const COLOURS: [&str; 10] = [
-    "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7f7f7f", "#882255",
-    "#999933", "#332288",
+pub const COLOURS: [u32; 10] = [
+    0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00, 0x56b4e9, 0x7f7f7f, 0x882255, 0x999933,
+    0x332288,
 ];
 /// Up to this many values, such as a matrix or a few scalp maps, none is left outside the scale.
 const FEW_VALUES: usize = 1000;
 
-pub fn colour(index: usize) -> &'static str {
-    if index == INK { DARK } else { COLOURS[index % COLOURS.len()] }
+pub fn colour(index: usize) -> Colour {
+    if index == INK { DARK } else { Colour::hex(COLOURS[index % COLOURS.len()]) }
 }
 
 /// What the colours of one or more maps mean.

@@ -1,10 +1,11 @@
 //! The bar that explains a colour scale.
 
 use super::axis::{Extent, Ticks};
-use super::canvas::{Anchor, Canvas, DARK, Frame, HAIRLINE, Text};
+use super::canvas::{AXIS, Canvas, Text};
 use super::colour::ColourScale;
 use super::font::{self, LINE, TEXT};
 use super::image::{self, Side};
+use crate::drawing::{Anchor, Colour, Frame, Path};
 use crate::error::Result;
 
 const GAP: f64 = 6.0;
@@ -39,20 +40,20 @@ pub fn draw(canvas: &mut Canvas, scale: &ColourScale, beside: Frame) -> Result<(
     let value = |k: u16| range.start + (range.end - range.start) * (f64::from(k) + 0.5) / 256.0;
     let ramp = (0..256).map(|k| value(k) as f32).collect();
     let sides = [8.0, 256.0].map(|pixels| Side { pixels, smooth: false });
-    canvas.image(bar, &image::data_url(&[ramp], scale, sides)?);
+    canvas.image(bar, image::raster(&[ramp], scale, sides)?);
     let ends = [(bar.bottom, POINT, range.start), (bar.top, -POINT, range.end)];
     for ((y, point, value), exceeded) in ends.into_iter().zip(scale.is_exceeded()) {
         if exceeded {
             let half = THICKNESS / 2.0;
-            let tip = format!("M{:.2} {y:.2}l{half} {point}l{half} {}", bar.left, -point);
+            let tip = Path::through([[bar.left, y], [bar.left + half, y + point], [bar.right, y]]);
             let [r, g, b, _] = scale.colours()[scale.index(value)];
-            canvas.fill(&tip, &format!("#{r:02x}{g:02x}{b:02x}"), 1.0);
-            canvas.stroke(&tip, DARK, HAIRLINE, r#"stroke-linejoin="round""#);
+            canvas.fill(tip.clone(), Colour([r, g, b]), 1.0);
+            canvas.stroke(tip, AXIS.with_round_corners());
         }
     }
-    canvas.stroke(&bar.path(), DARK, HAIRLINE, "");
+    canvas.stroke(bar.path(), AXIS);
     for (y, label) in &ticks.marks {
-        canvas.stroke(&format!("M{:.2} {y:.2}h2", bar.right), DARK, HAIRLINE, "");
+        canvas.stroke(Path::step([bar.right, *y], [2.0, 0.0]), AXIS);
         canvas.text(Text::new(label, [bar.right + SPACE, *y], Anchor::Start));
     }
     canvas.upright_lines(&lines, bar.right + 2.0 * SPACE + ticks.widest(), beside.centre()[1]);

@@ -1,10 +1,11 @@
 //! Events: named above a stack where the names fit, and else told apart by colour.
 
 use super::axis::Axis;
-use super::canvas::{Anchor, Canvas, Frame, GREY, Text};
+use super::canvas::{Canvas, GREY, Text};
 use super::chart::Chart;
 use super::colour::colour;
 use super::font::{self, LEADING, SMALL};
+use crate::drawing::{Anchor, Colour, Frame, Path, Pen};
 use crate::layers::{INK, Layer, Panel};
 
 /// Colours for kinds of event, beginning with those that curves are least likely to have.
@@ -81,9 +82,9 @@ pub fn height(chart: &Chart, is_keyed: bool) -> f64 {
     }
 }
 
-/// A marker whose tip is at the point, as path data.
-pub fn marker([x, y]: [f64; 2]) -> String {
-    format!("M{x:.2} {y:.2}l-1.8 -{MARKER}h3.6z")
+/// A marker whose tip is at the point.
+pub fn marker([x, y]: [f64; 2]) -> Path {
+    Path::through([[x, y], [x - 1.8, y - MARKER], [x + 1.8, y - MARKER]]).closed()
 }
 
 /// Draws the names or the markers above a chart's first frame.
@@ -92,16 +93,18 @@ pub fn draw_above(canvas: &mut Canvas, chart: &Chart, frame: Frame, key: &[(Stri
     let events = named(chart, &x);
     for (label, index) in key {
         let own = events.iter().filter(|event| event.1 == *label);
-        let mut markers: Vec<String> =
+        let mut markers: Vec<Path> =
             own.map(|event| marker([(4.0 * x.place(event.0)).round() / 4.0, frame.top])).collect();
         markers.dedup();
-        canvas.fill(&markers.concat(), colour(*index), 1.0);
+        canvas.fill(Path::from_iter(markers), colour(*index), 1.0);
     }
     if key.is_empty() {
-        let tick = |event: &&(f64, String)| format!("M{:.1} {:.2}v-2", x.place(event.0), frame.top);
-        let mut ticks: Vec<String> = events.iter().map(tick).collect();
+        let tick = |event: &&(f64, String)| {
+            Path::step([(10.0 * x.place(event.0)).round() / 10.0, frame.top], [0.0, -2.0])
+        };
+        let mut ticks: Vec<Path> = events.iter().map(tick).collect();
         ticks.dedup();
-        canvas.stroke(&ticks.concat(), colour(INK), 0.4, "");
+        canvas.stroke(Path::from_iter(ticks), Pen::new(colour(INK), 0.4));
         for (start, name) in names(&events, &x, frame.left, frame.right) {
             let at = [start, frame.top - 2.0 - LEADING * SMALL / 2.0];
             canvas.text(Text::new(&name, at, Anchor::Start).sized(SMALL));
@@ -114,14 +117,9 @@ pub fn draw_lines(canvas: &mut Canvas, panel: &Panel, frame: Frame, x: &Axis, on
     let mut places: Vec<f64> = visible(panel, x).iter().map(|event| x.place(event.0)).collect();
     places.dedup();
     if places.len() as f64 * CLOSEST_LINES <= frame.width() {
-        let line = |at: &f64| format!("M{at:.2} {:.2}V{:.2}", frame.top, frame.bottom);
-        let lines: String = places.iter().map(line).collect();
+        let line = |&at: &f64| Path::step([at, frame.top], [0.0, frame.height()]);
         let width = if places.len() > 12 { 0.3 } else { 0.5 };
-        canvas.stroke(
-            &lines,
-            if on_dark { "white" } else { GREY },
-            width,
-            r#"stroke-dasharray="2 2""#,
-        );
+        let pen = Pen::new(if on_dark { Colour::WHITE } else { GREY }, width).dashed(2.0, 2.0);
+        canvas.stroke(places.iter().map(line).collect(), pen);
     }
 }

@@ -22,14 +22,9 @@ pub const LINE: f64 = LEADING * TEXT;
 const MOST_CHARACTERS: usize = 400;
 
 static FACE: LazyLock<Option<ttf_parser::Face>> =
-    LazyLock::new(|| ttf_parser::Face::parse(data(), 0).ok());
+    LazyLock::new(|| ttf_parser::Face::parse(crate::drawing::font(), 0).ok());
 static ASCII: LazyLock<Vec<f64>> =
     LazyLock::new(|| (0..128u8).map(|c| look_up(c.into())).collect());
-
-/// The font's file.
-pub fn data() -> &'static [u8] {
-    dejavu::sans::regular()
-}
 
 /// A character's advance at size 1. A viewer takes one that the font lacks from another, often square.
 fn look_up(character: char) -> f64 {

@@ -1,10 +1,10 @@
 //! Charts in rows and columns, with their frames in line.
 
 use super::axes::{Cell, Place};
-use super::canvas::Frame;
 use super::chart::{Chart, Plot};
 use super::font::{self, LEADING, LINE, SMALLEST, TEXT};
 use super::legend::{self, Entry};
+use crate::drawing::Frame;
 
 /// Points to a unit of `Panel::height`, which is a thousandth of 180 mm.
 const POINTS_PER_UNIT: f64 = 0.51;

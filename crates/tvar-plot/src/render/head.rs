@@ -5,11 +5,12 @@ use std::f64::consts::FRAC_PI_2;
 use tvar_analysis::montage::project;
 
 use super::axis::round_up;
-use super::canvas::{Anchor, Canvas, DARK, Frame, Text, circle, polyline};
+use super::canvas::{Canvas, Text};
 use super::colour::ColourScale;
 use super::font::{self, SMALLEST};
 use super::image::{self, Side};
 use super::spline::Spline;
+use crate::drawing::{Anchor, Colour, DARK, Frame, Path, Pen};
 use crate::error::Result;
 use crate::scalp::{Electrode, Scalp};
 
@@ -76,7 +77,7 @@ pub fn draw(canvas: &mut Canvas, scalp: &Scalp, scale: &ColourScale, square: Fra
     let [x, y] = square.centre();
     let head = Head { centre: [x, y + 0.03 * square.height()], radius: RADIUS * square.width() };
     let electrodes = flattened(scalp);
-    canvas.clip(&circle(head.centre, head.radius));
+    canvas.clip(Path::circle(head.centre, head.radius));
     canvas.hatch(square);
     head.colour(canvas, &electrodes, scale)?;
     canvas.end_clip();
@@ -102,34 +103,35 @@ impl Head {
         if points.is_empty() {
             return Ok(());
         }
-        let reached = points.iter().map(|&at| circle(self.place(at), REACH * self.radius));
-        canvas.clip(&reached.collect::<String>());
+        let reached = points.iter().map(|&at| Path::circle(self.place(at), REACH * self.radius));
+        canvas.clip(reached.collect());
         let surface = surface(points, &values);
         let side = Side { pixels: 2.0 * self.radius * canvas.resolution, smooth: true };
         let square = Frame::around(self.centre, 2.0 * self.radius, 2.0 * self.radius);
-        canvas.image(square, &image::data_url(&surface, scale, [side; 2])?);
+        canvas.image(square, image::raster(&surface, scale, [side; 2])?);
         let step = round_up((scale.range.end - scale.range.start) / 10.0);
         let first = (scale.range.start / step).floor() + 1.0;
         let levels = (0..10).map(|k| (first + f64::from(k)) * step);
         let levels = levels.filter(|&level| level < scale.range.end);
         let pieces = levels.flat_map(|level| contour(&surface, level));
-        let lines: String = pieces.map(|piece| polyline(piece.map(|at| self.place(at)))).collect();
-        canvas.stroke(&lines, "black", 0.25, r#"stroke-opacity="0.45""#);
+        let lines = pieces.map(|piece| Path::through(piece.map(|at| self.place(at)))).collect();
+        canvas.stroke(lines, Pen { opacity: 0.45, ..Pen::new(Colour::BLACK, 0.25) });
         canvas.end_clip();
         Ok(())
     }
 
     fn outline(&self, canvas: &mut Canvas) {
         let nose = [[-0.14, 0.99], [0.0, 1.15], [0.14, 0.99]];
-        let mut data = circle(self.centre, self.radius) + &polyline(nose.map(|at| self.place(at)));
+        let mut path = Path::circle(self.centre, self.radius);
+        path += Path::through(nose.map(|at| self.place(at)));
         for side in [-1.0, 1.0] {
             let ear = (0..=12).map(|k| {
                 let angle = FRAC_PI_2 * (f64::from(k) / 6.0 - 1.0);
                 self.place([side * (0.984 + 0.11 * angle.cos()), 0.18 * angle.sin()])
             });
-            data += &polyline(ear);
+            path += Path::through(ear);
         }
-        canvas.stroke(&data, DARK, 0.7, r#"stroke-linejoin="round""#);
+        canvas.stroke(path, Pen::new(DARK, 0.7).with_round_corners());
     }
 
     fn electrodes(&self, canvas: &mut Canvas, electrodes: &[(&Electrode, [f64; 2])]) {
@@ -140,9 +142,11 @@ impl Head {
         let dot = (0.12 * room.sqrt()).clamp(0.6, 1.5);
         canvas.dots(&places(|electrode| electrode.value.is_finite()), DARK, dot);
         canvas.marks(&places(|electrode| electrode.marked), 2.6 * dot);
-        let cross = |[x, y]: [f64; 2]| format!("M{:.2} {:.2}l2 2m0 -2l-2 2", x - 1.0, y - 1.0);
+        let cross = |[x, y]: [f64; 2]| {
+            [-1.0, 1.0].map(|side| Path::step([x - side, y - 1.0], [2.0 * side, 2.0]))
+        };
         let empty = places(|electrode| !electrode.value.is_finite());
-        canvas.stroke(&empty.into_iter().map(cross).collect::<String>(), DARK, 0.4, "");
+        canvas.stroke(empty.into_iter().flat_map(cross).collect(), Pen::new(DARK, 0.4));
         for (electrode, at) in electrodes.iter().filter(|_| room >= ROOM_FOR_NAME) {
             let [x, y] = self.place(*at);
             let name = font::shorten(&electrode.name, SMALLEST, 0.35 * self.radius);
@@ -150,7 +154,7 @@ impl Head {
             let text = Text::new(&name, [x, y], Anchor::Middle).sized(SMALLEST);
             if canvas.has_room(text) {
                 let back = Frame::around([x, y], font::width(&name, SMALLEST) + 1.0, SMALLEST);
-                canvas.fill(&back.path(), "white", 0.6);
+                canvas.fill(back.path(), Colour::WHITE, 0.6);
                 canvas.text(text);
             }
         }

@@ -3,10 +3,8 @@
 //! They are brought near the page's resolution here, because viewers differ in whether they
 //! smooth an image, and none averages one that has more columns than there are pixels.
 
-use base64::Engine;
-use resvg::tiny_skia::Pixmap;
-
 use super::colour::ColourScale;
+use crate::drawing::Raster;
 use crate::error::{Error, Result};
 
 /// A smooth axis gains nothing from more pixels to a cell.
@@ -68,14 +66,13 @@ fn blend(taps: &Taps, value: impl Fn(usize) -> f32) -> f32 {
     if known >= missing { sum / known } else { f32::NAN }
 }
 
-/// Columns of values, each from bottom to top, as a PNG in a data URL. NaN is transparent.
-pub fn data_url(columns: &[Vec<f32>], scale: &ColourScale, sides: [Side; 2]) -> Result<String> {
+/// Columns of values, each from bottom to top, as an image. NaN is transparent.
+pub fn raster(columns: &[Vec<f32>], scale: &ColourScale, sides: [Side; 2]) -> Result<Raster> {
     let rows = columns.iter().map(Vec::len).min().filter(|&rows| rows > 0);
     let up = sides[1].taps(rows.ok_or(Error::EmptyGrid)?);
     let across = sides[0].taps(columns.len());
-    let mut pixmap = Pixmap::new(across.len() as u32, up.len() as u32).ok_or(Error::EmptyGrid)?;
     let colours = scale.colours();
-    let pixels = pixmap.data_mut().as_chunks_mut().0;
+    let mut pixels = vec![[0; 4]; across.len() * up.len()];
     for (line, taps) in pixels.chunks_mut(across.len()).zip(up.iter().rev()) {
         let row: Vec<f32> = columns.iter().map(|column| blend(taps, |k| column[k])).collect();
         for (pixel, taps) in line.iter_mut().zip(&across) {
@@ -85,6 +82,5 @@ pub fn data_url(columns: &[Vec<f32>], scale: &ColourScale, sides: [Side; 2]) -> 
             }
         }
     }
-    let png = pixmap.encode_png().map_err(|error| Error::Rendering(error.to_string()))?;
-    Ok(format!("data:image/png;base64,{}", base64::engine::general_purpose::STANDARD.encode(png)))
+    Ok(Raster { width: across.len(), pixels })
 }

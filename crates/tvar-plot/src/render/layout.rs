@@ -1,13 +1,14 @@
 //! Fitting a figure to its page: how many columns, how tall the frames, and whether all must shrink.
 
 use super::axes::{Cell, Place};
-use super::canvas::{Anchor, Canvas, Frame, Text};
+use super::canvas::{Canvas, Text};
 use super::chart::Chart;
 use super::events;
 use super::font::{self, HEADLINE, LEADING};
 use super::grid;
 use super::legend::{self, Entry, Legend, Swatch};
 use super::scalps::{self, Group};
+use crate::drawing::{Anchor, Frame};
 use crate::error::Result;
 use crate::layers::INK;
 

@@ -1,11 +1,12 @@
 //! Legends: lines of swatches and labels above what they explain.
 
-use super::canvas::{Anchor, Canvas, DARK, Frame, GREY, HAIRLINE, Text};
+use super::canvas::{Canvas, Text};
 use super::chart::Plot;
 use super::colour::colour;
 use super::events;
 use super::font::{self, LINE, TEXT};
-use super::marks::{self, BAR, BASELINE_OPACITY, LEVEL_DASHES, RIBBON_OPACITY, SPAN_OPACITY};
+use super::marks::{self, BAR, BASELINE_OPACITY, NAMED_LEVEL, RIBBON_OPACITY, SPAN_OPACITY};
+use crate::drawing::{Anchor, Colour, DARK, Frame, Path, Pen};
 use crate::layers::{INK, Layer};
 
 /// The width of a swatch, the space after it, and the space between entries.
@@ -143,20 +144,20 @@ fn draw_swatch(canvas: &mut Canvas, entry: &Entry, centre: [f64; 2]) {
     let own = colour(entry.colour);
     let patch = Frame::around(centre, SWATCH, 6.0);
     let bar = Frame::around(centre, SWATCH, BAR).path();
-    let line = format!("M{:.2} {:.2}h{SWATCH}", patch.left, centre[1]);
+    let line = Path::step([patch.left, centre[1]], [SWATCH, 0.0]);
     match entry.swatch {
-        Swatch::Line if entry.colour == INK => canvas.stroke(&line, own, 0.55, ""),
-        Swatch::Line => canvas.stroke(&line, own, 1.2, &marks::line_style(entry.colour)),
+        Swatch::Line if entry.colour == INK => canvas.stroke(line, Pen::new(own, 0.55)),
+        Swatch::Line => canvas.stroke(line, marks::curve_pen(entry.colour, 1.2)),
         Swatch::Dot => canvas.dots(&[centre], own, 3.2),
-        Swatch::Ribbon => canvas.fill(&patch.path(), own, RIBBON_OPACITY),
-        Swatch::Span => canvas.fill(&patch.path(), own, SPAN_OPACITY),
-        Swatch::Bar => canvas.fill(&bar, own, 1.0),
-        Swatch::Outline => canvas.stroke(&patch.path(), DARK, 0.7, ""),
+        Swatch::Ribbon => canvas.fill(patch.path(), own, RIBBON_OPACITY),
+        Swatch::Span => canvas.fill(patch.path(), own, SPAN_OPACITY),
+        Swatch::Bar => canvas.fill(bar, own, 1.0),
+        Swatch::Outline => canvas.stroke(patch.path(), Pen::new(DARK, 0.7)),
         Swatch::Mark => canvas.marks(&[centre], 4.0),
-        Swatch::Level => canvas.stroke(&line, GREY, HAIRLINE, LEVEL_DASHES),
-        Swatch::Baseline => canvas.fill(&patch.path(), "black", BASELINE_OPACITY),
-        Swatch::BaselineBar => canvas.fill(&bar, marks::BASELINE_BAR, 1.0),
-        Swatch::Event => canvas.fill(&events::marker([centre[0] + 3.0, centre[1] + 1.8]), own, 1.0),
+        Swatch::Level => canvas.stroke(line, NAMED_LEVEL),
+        Swatch::Baseline => canvas.fill(patch.path(), Colour::BLACK, BASELINE_OPACITY),
+        Swatch::BaselineBar => canvas.fill(bar, marks::BASELINE_BAR, 1.0),
+        Swatch::Event => canvas.fill(events::marker([centre[0] + 3.0, centre[1] + 1.8]), own, 1.0),
         Swatch::Missing => canvas.hatch(patch),
         Swatch::Nothing => {}
     }

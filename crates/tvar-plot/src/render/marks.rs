@@ -3,19 +3,21 @@
 use std::ops::Range;
 
 use super::axis::Axis;
-use super::canvas::{Canvas, DARK, Frame, GREY, HAIRLINE, polyline};
+use super::canvas::{Canvas, GREY, HAIRLINE};
 use super::chart::Plot;
 use super::colour::{COLOURS, colour};
 use super::events;
 use super::image::{self, Side};
+use crate::drawing::{Cap, Colour, DARK, Frame, Path, Pen};
 use crate::error::Result;
 use crate::layers::{INK, Layer, Panel};
 
 pub const RIBBON_OPACITY: f64 = 0.25;
 pub const SPAN_OPACITY: f64 = 0.16;
 pub const BASELINE_OPACITY: f64 = 0.09;
-pub const BASELINE_BAR: &str = "#999";
-pub const LEVEL_DASHES: &str = r#"stroke-dasharray="3 1.5""#;
+pub const BASELINE_BAR: Colour = Colour::hex(0x999999);
+/// A level that the legend names.
+pub const NAMED_LEVEL: Pen = Pen::new(GREY, HAIRLINE).dashed(3.0, 1.5);
 /// The thickness of a bar, and the distance from one line of bars to the next.
 pub const BAR: f64 = 2.2;
 const BAR_PITCH: f64 = 3.2;
@@ -24,14 +26,14 @@ const DENSE: f64 = 6.0;
 /// A ribbon of more points is thinned.
 const MOST_RIBBON_POINTS: usize = 2000;
 
-/// The attributes of a curve. When the colours run out, they return with dashes.
-pub fn line_style(index: usize) -> String {
-    let dashes = match index / COLOURS.len() % 3 {
-        1 if index != INK => r#" stroke-dasharray="3 2""#,
-        2 if index != INK => r#" stroke-dasharray="0.5 1.8""#,
-        _ => "",
-    };
-    format!(r#"stroke-linejoin="round" stroke-linecap="round"{dashes}"#)
+/// The pen of a curve. When the colours run out, they return with dashes.
+pub fn curve_pen(index: usize, width: f64) -> Pen {
+    let pen = Pen::new(colour(index), width).with_round_corners().capped(Cap::Round);
+    match index / COLOURS.len() % 3 {
+        1 if index != INK => pen.dashed(3.0, 2.0),
+        2 if index != INK => pen.dashed(0.5, 1.8),
+        _ => pen,
+    }
 }
 
 /// The colours that have a line of bars, from the top.
@@ -64,7 +66,7 @@ pub fn draw(canvas: &mut Canvas, plot: &Plot, frame: Frame, x: Axis) -> Result<(
     if plot.has_gaps {
         canvas.hatch(frame);
     }
-    canvas.clip(&frame.path());
+    canvas.clip(frame.path());
     area.maps(canvas)?;
     plot.panel.bare_layers().for_each(|layer| area.background(canvas, layer));
     let on_dark = plot.colours.as_ref().is_some_and(|scale| !scale.palette.diverges());
@@ -75,7 +77,7 @@ pub fn draw(canvas: &mut Canvas, plot: &Plot, frame: Frame, x: Axis) -> Result<(
     for layer in plot.panel.bare_layers().filter(|_| plot.colours.is_some()) {
         if let Layer::Baseline(span) = layer {
             let bar = area.boxes(std::slice::from_ref(span), frame.bottom, frame.bottom + BAR);
-            canvas.fill(&bar, BASELINE_BAR, 1.0);
+            canvas.fill(bar, BASELINE_BAR, 1.0);
         }
     }
     Ok(())
@@ -92,7 +94,7 @@ impl Area<'_> {
     }
 
     /// Stretches of the x axis as boxes, each wide enough to be seen.
-    fn boxes(&self, spans: &[Range<f64>], top: f64, bottom: f64) -> String {
+    fn boxes(&self, spans: &[Range<f64>], top: f64, bottom: f64) -> Path {
         let outline = |span: &Range<f64>| {
             let left = self.x.place(span.start).max(self.frame.left);
             let right = self.x.place(span.end).min(self.frame.right).max(left + 0.3);
@@ -115,8 +117,8 @@ impl Area<'_> {
                 smooth: self.plot.panel.names[axis].is_empty(),
             };
             let sides = [side(right - left, 0), side(bottom - top, 1)];
-            let url = image::data_url(&heat.columns, scale, sides)?;
-            canvas.image(Frame { left, top, right, bottom }, &url);
+            let raster = image::raster(&heat.columns, scale, sides)?;
+            canvas.image(Frame { left, top, right, bottom }, raster);
         }
         Ok(())
     }
@@ -126,19 +128,19 @@ impl Area<'_> {
         match layer {
             Layer::Baseline(span) if self.plot.colours.is_none() => {
                 let shade = self.boxes(std::slice::from_ref(span), top, bottom);
-                canvas.fill(&shade, "black", BASELINE_OPACITY);
+                canvas.fill(shade, Colour::BLACK, BASELINE_OPACITY);
             }
             Layer::Spans { spans, colour: index } => {
-                canvas.fill(&self.boxes(spans, top, bottom), colour(*index), SPAN_OPACITY);
+                canvas.fill(self.boxes(spans, top, bottom), colour(*index), SPAN_OPACITY);
             }
             Layer::Ribbon { points, colour: index } => {
                 let opacity = if self.plot.panel.follows_others { 1.0 } else { RIBBON_OPACITY };
-                canvas.fill(&self.ribbon(points), colour(*index), opacity);
+                canvas.fill(self.ribbon(points), colour(*index), opacity);
             }
             Layer::Level { y, label } => {
-                let line = polyline([left, right].map(|x| [x, self.y.place(*y)]));
-                let dashes = if label.is_empty() { "" } else { LEVEL_DASHES };
-                canvas.stroke(&line, GREY, HAIRLINE, dashes);
+                let line = Path::through([left, right].map(|x| [x, self.y.place(*y)]));
+                let pen = if label.is_empty() { Pen::new(GREY, HAIRLINE) } else { NAMED_LEVEL };
+                canvas.stroke(line, pen);
             }
             _ => {}
         }
@@ -157,8 +159,8 @@ impl Area<'_> {
                     (true, false) | (false, true) => 0.55,
                     (false, false) => 0.9,
                 };
-                let line = polyline(points.iter().map(|&point| self.place(point)));
-                canvas.stroke(&line, colour(*index), width, &line_style(*index));
+                let line = Path::through(points.iter().map(|&point| self.place(point)));
+                canvas.stroke(line, curve_pen(*index, width));
             }
             Layer::Dots { points, colour: index, .. } => {
                 let diameter = if points.len() > 200 { 1.1 } else { 3.2 };
@@ -167,12 +169,12 @@ impl Area<'_> {
             Layer::Bars { spans, colour: index } => {
                 let line = bar_colours(&self.plot.panel).partition_point(|other| other < index);
                 let top = self.frame.top + 1.2 + BAR_PITCH * line as f64;
-                canvas.fill(&self.boxes(spans, top, top + BAR), colour(*index), 1.0);
+                canvas.fill(self.boxes(spans, top, top + BAR), colour(*index), 1.0);
             }
             Layer::Outline { x, y, columns, .. } => {
                 let edges = self.edges(x, y, columns);
-                canvas.stroke(&edges, "white", 1.4, r#"stroke-linecap="square""#);
-                canvas.stroke(&edges, DARK, 0.7, r#"stroke-linecap="square""#);
+                canvas.stroke(edges.clone(), Pen::new(Colour::WHITE, 1.4).capped(Cap::Square));
+                canvas.stroke(edges, Pen::new(DARK, 0.7).capped(Cap::Square));
             }
             Layer::Marks { points, .. } => {
                 let cell = (self.y.place(0.0) - self.y.place(1.0)).abs();
@@ -182,39 +184,39 @@ impl Area<'_> {
         }
     }
 
-    fn ribbon(&self, points: &[[f64; 3]]) -> String {
+    fn ribbon(&self, points: &[[f64; 3]]) -> Path {
         let stride = points.len().div_ceil(MOST_RIBBON_POINTS).max(1);
-        let mut data = String::new();
+        let mut path = Path::default();
         for run in points.split(|point| point.iter().any(|value| !value.is_finite())) {
             let kept: Vec<&[f64; 3]> = run.iter().step_by(stride).chain(run.last()).collect();
             let lower = kept.iter().map(|point| self.place([point[0], point[1]]));
             let upper = kept.iter().rev().map(|point| self.place([point[0], point[2]]));
             // On a logarithmic axis, an interval that reaches zero runs off the foot.
             let floored = |[x, y]: [f64; 2]| [x, y.min(self.frame.bottom + 1.0)];
-            data += &polyline(lower.chain(upper).map(floored));
+            path += Path::through(lower.chain(upper).map(floored));
         }
-        data
+        path
     }
 
     /// The edges between the cells that are set and those that are not.
-    fn edges(&self, x: &Range<f64>, y: &Range<f64>, columns: &[Vec<bool>]) -> String {
+    fn edges(&self, x: &Range<f64>, y: &Range<f64>, columns: &[Vec<bool>]) -> Path {
         let rows = columns.iter().map(Vec::len).max().unwrap_or(0);
         let is_set = |i: usize, j: usize| columns.get(i).and_then(|c| c.get(j)) == Some(&true);
         let corner = |i: usize, j: usize| {
             let across = x.start + (x.end - x.start) * i as f64 / columns.len() as f64;
             self.place([across, y.start + (y.end - y.start) * j as f64 / rows as f64])
         };
-        let mut data = String::new();
+        let mut path = Path::default();
         for i in 0..=columns.len() {
             for j in 0..=rows {
                 if is_set(i, j) != is_set(i.wrapping_sub(1), j) {
-                    data += &polyline([corner(i, j), corner(i, j + 1)]);
+                    path += Path::through([corner(i, j), corner(i, j + 1)]);
                 }
                 if is_set(i, j) != is_set(i, j.wrapping_sub(1)) {
-                    data += &polyline([corner(i, j), corner(i + 1, j)]);
+                    path += Path::through([corner(i, j), corner(i + 1, j)]);
                 }
             }
         }
-        data
+        path
     }
 }

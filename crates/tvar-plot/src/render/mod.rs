@@ -1,7 +1,7 @@
 //! From the description of a figure to its file.
 //!
 //! `chart` and `scalps` settle ranges and colour scales, `layout` finds everything a place with the
-//! text measured by `font`, the other modules draw on a `canvas`, and `export` converts the SVG.
+//! text measured by `font`, the other modules draw on a `canvas`, and `export` writes that as a file.
 
 mod axes;
 mod axis;
@@ -10,7 +10,6 @@ mod chart;
 mod colour;
 mod colour_bar;
 mod events;
-mod export;
 mod font;
 mod grid;
 mod head;
@@ -28,6 +27,7 @@ use canvas::Canvas;
 use layout::{Content, POINTS_PER_MM};
 
 use crate::error::{Error, Result};
+use crate::export::{pdf, png, svg};
 use crate::layers::Stack;
 use crate::page::{Format, Page, Picture};
 use crate::scalp::Scalp;
@@ -73,11 +73,11 @@ pub fn picture(
     let dpi = page.dpi.unwrap_or(DPI);
     let mut canvas = Canvas::new(zoom * dpi / 72.0);
     content.draw(&mut canvas, &layout)?;
-    let document = canvas.finish(layout.width, layout.height, zoom);
+    let drawing = canvas.finish(layout.width, layout.height, zoom);
     let (bytes, reached_dpi) = match format {
-        Format::Svg => (document.into_bytes(), dpi),
-        Format::Pdf => (export::to_pdf(&document)?, dpi),
-        Format::Png => export::to_png(&document, dpi)?,
+        Format::Svg => (svg::write(&drawing).into_bytes(), dpi),
+        Format::Pdf => (pdf::write(&drawing)?, dpi),
+        Format::Png => png::write(&drawing, dpi)?,
     };
     Ok(Picture {
         bytes,

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use super::canvas::{Anchor, Canvas, Frame, Text};
+use super::canvas::{Canvas, Text};
 use super::colour::ColourScale;
 use super::font::{self, LINE, TEXT};
 use super::{colour_bar, head};
+use crate::drawing::{Anchor, Frame};
 use crate::error::Result;
 use crate::scalp::Scalp;
 

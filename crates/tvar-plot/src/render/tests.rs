@@ -2,7 +2,7 @@
 
 use resvg::usvg::{Group, Node, Rect};
 
-use super::export::parse;
+use crate::testing::parse;
 use crate::{Electrode, Figure, Format, Heat, Layer, Page, Palette, Panel, Scalp, Stack, TIME};
 
 fn page(width: f64, height: Option<f64>) -> Page {
@@ -36,7 +36,7 @@ fn boxes(group: &Group, found: &mut Vec<(String, Rect)>) {
 }
 
 fn assert_labels_are_clear(name: &str, svg: &str) {
-    let tree = parse(svg).unwrap();
+    let tree = parse(svg);
     let mut found = Vec::new();
     boxes(tree.root(), &mut found);
     assert_eq!(found.len(), texts(svg).len());
