@@ -136,14 +136,16 @@ impl Section {
     }
 
     /// The next eight outputs are a sum of these vectors, weighted by the next eight inputs and then
-    /// by the state. Inputs and outputs are in the order of memory.
+    /// by the state. Inputs and outputs are in the order of memory. The last input stands for a level
+    /// that is taken out of all the others, so that a large offset leaves no rounding error.
     fn responses(&self, backward: bool) -> [[f64; 8]; 12] {
         let place = |step: usize| if backward { 7 - step } else { step };
         std::array::from_fn(|source| {
-            let mut state = std::array::from_fn(|k| f64::from(source == 8 + k));
+            let input = |k: usize| f64::from(source == k || source == 8);
+            let mut state = [input(8), input(9), f64::from(source == 10), f64::from(source == 11)];
             let mut outputs = [0.0; 8];
             for at in (0..8).map(place) {
-                outputs[at] = self.step(f64::from(source == at), &mut state);
+                outputs[at] = self.step(input(at), &mut state);
             }
             outputs
         })
@@ -164,9 +166,12 @@ dispatched! {
         let mut latest = *state;
         for k in 0..groups.len() {
             let group = &mut groups[if backward { groups.len() - 1 - k } else { k }];
+            let [level, before, y1, y2] = latest;
+            let rises = (Eight::new(simd, *group) - Eight::splat(simd, level)).values;
+            let others = [level, before - level, y1, y2];
             let mut sum = Eight::splat(simd, 0.0);
             for source in 0..12 {
-                let weight = if source < 8 { group[source] } else { latest[source - 8] };
+                let weight = if source < 8 { rises[source] } else { others[source - 8] };
                 sum = Eight::new(simd, responses[source]).mul_add(Eight::splat(simd, weight), sum);
             }
             let [x, y] = [*group, sum.values];
