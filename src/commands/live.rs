@@ -190,17 +190,19 @@ pub fn spectrum(flags: Flags, view: &spectrum::Settings, has_method: bool) -> Re
     let mut table = Table::open(flags.output.output.as_deref(), rows, &columns)?;
     let channels = table.cells(spectra.channels());
     let bands = table.cells(view.bands.iter().map(|band| &band.name));
-    let frequencies: Vec<Rows> =
-        spectra.frequencies().iter().map(|&hertz| table.rows.fresh().time(hertz).clone()).collect();
+    let frequencies = table.rows.time_cells(spectra.frequencies());
     let mut when = table.rows.fresh();
+    let mut start = table.rows.fresh();
     while let Some(now) = spectra.advance()? {
         when.clear().time(now.time()[0]);
         if bands.is_empty() {
             let mut meter = now.density_meter(spectra.frequencies())?;
             for (row, channel) in channels.iter().enumerate() {
-                for (frequency, &density) in frequencies.iter().zip(meter.measure(row)) {
-                    table.rows.cells(channel).cells(&when).cells(frequency).number(density).end();
-                }
+                table.rows.labelled(
+                    start.clear().cells(channel).cells(&when),
+                    &frequencies,
+                    meter.measure(row),
+                );
             }
         } else {
             let mut meter = now.band_meter(spectra.bands())?;

@@ -99,6 +99,7 @@ fn write(job: &mut Job, channel: &ChannelSummary, settings: &Settings) -> Result
     let names: Vec<&str> = periods.into_iter().flatten().chain(measures.iter().copied()).collect();
     let key = Key::new(&channel.channel, None);
     let start = job.cells(&key);
+    let frequencies = start.time_cells(&channel.frequencies);
     let rows_each = channel.frequencies.len() + settings.bands.len();
     job.write(&key_columns(&key, &names), channel.periods.len(), rows_each, |range, rows| {
         for period in &channel.periods[range] {
@@ -106,9 +107,7 @@ fn write(job: &mut Job, channel: &ChannelSummary, settings: &Settings) -> Result
             period.state.as_ref().map(|state| cells.text(state));
             period.onset.map(|onset| cells.time(onset));
             cells.time(period.seconds);
-            for (&frequency, &density) in channel.frequencies.iter().zip(&period.densities) {
-                rows.cells(&cells).time(frequency).number(density).end();
-            }
+            rows.labelled(&cells, &frequencies, &period.densities);
             for (band, mean) in settings.bands.iter().zip(&period.bands) {
                 rows.cells(&cells).text(&band.name).number(mean.power);
                 rows.number(mean.relative_power).number(mean.peak_frequency).end();

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use serde_json::Value;
 use tvar_analysis::{Journal, Key, parallel};
-use tvar_io::table::Rows;
+use tvar_io::table::{Rows, Series};
 use tvar_plot::{Figure, Stack};
 
 use super::sink::Sink;
@@ -115,6 +115,20 @@ impl Job {
     ) -> Result<()> {
         let written = self.write_rows(columns, count, rows_each, &fill);
         self.survive_closed_pipe(written)
+    }
+
+    /// Writes a row for each time and each series, after the cells of `key`.
+    pub fn write_series(
+        &mut self,
+        columns: &[String],
+        key: &Rows,
+        time: &[f64],
+        series: &[Series],
+    ) -> Result<()> {
+        self.write(columns, time.len(), series.len(), |range, rows| {
+            rows.over_time(key, range.start, &time[range], series);
+            Ok(())
+        })
     }
 
     /// A closed pipe ends the table, but a picture or a report still has to be finished.

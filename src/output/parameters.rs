@@ -2,6 +2,7 @@
 
 use tvar_analysis::Key;
 use tvar_core::{Evolution, Term};
+use tvar_io::table::{Column, Series};
 
 use super::job::{Job, key_columns};
 use crate::error::Result;
@@ -25,20 +26,15 @@ pub fn write(job: &mut Job, key: &Key, evolution: &Evolution) -> Result<()> {
         evolution.deviations.iter().flat_map(|_| &evolution.terms).map(|term| format!("{term}_sd")),
     );
     let cells = job.cells(key);
-    job.write(&columns, evolution.len(), 1, |range, rows| {
-        for row in range {
-            rows.cells(&cells).time(evolution.time[row]).time(evolution.fs);
-            let levels = [evolution.variance[row], evolution.power[row]];
-            let deviations = evolution.deviations.iter().flat_map(|sd| sd.row(row));
-            evolution
-                .coefficients
-                .row(row)
-                .into_iter()
-                .chain(&levels)
-                .chain(deviations)
-                .fold(&mut *rows, |rows, &value| rows.number(value))
-                .end();
-        }
-        Ok(())
-    })
+    let coefficients = evolution.coefficients.as_standard_layout();
+    let deviations = evolution.deviations.as_ref().map(|sd| sd.as_standard_layout());
+    let by_term = |values| {
+        let count = evolution.terms.len();
+        (0..count).map(move |term| Column::of_matrix(values, count, term))
+    };
+    let values = (coefficients.as_slice().into_iter().flat_map(by_term))
+        .chain([Column::new(&evolution.variance), Column::new(&evolution.power)])
+        .chain(deviations.iter().filter_map(|sd| sd.as_slice()).flat_map(by_term));
+    let series = Series::new(cells.fresh().time(evolution.fs).clone(), values.collect());
+    job.write_series(&columns, &cells, &evolution.time, &[series])
 }

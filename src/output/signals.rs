@@ -1,6 +1,7 @@
 //! Signals side by side: as a wide table or as EDF+.
 
 use tvar_analysis::{Key, Signal, export};
+use tvar_io::table::{Column, Series};
 use tvar_io::{Annotation, EdfSignal};
 
 use super::job::{Job, epoch_cells, key_columns};
@@ -14,11 +15,10 @@ pub fn write_table(job: &mut Job, key: &Key, signals: &[Signal]) -> Result<()> {
     columns.extend(signals.iter().map(|signal| signal.label.clone()));
     let mut start = job.key();
     epoch_cells(key, &mut start);
+    let samples = signals.iter().map(|signal| Column::new(&signal.samples));
+    let series = [Series::new(start.fresh(), samples.collect())];
     job.write(&columns, signals[0].samples.len(), 1, |range, rows| {
-        for row in range {
-            rows.cells(&start).time(signals[0].time(row));
-            signals.iter().fold(&mut *rows, |rows, signal| rows.number(signal.samples[row])).end();
-        }
+        rows.over_time(&start, range.start, &signals[0].times(range), &series);
         Ok(())
     })
 }

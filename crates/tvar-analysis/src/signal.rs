@@ -28,4 +28,9 @@ impl Signal {
     pub fn time(&self, sample: usize) -> f64 {
         self.start + sample as f64 / self.fs
     }
+
+    /// The times of some samples.
+    pub fn times(&self, samples: std::ops::Range<usize>) -> Vec<f64> {
+        samples.map(|sample| self.time(sample)).collect()
+    }
 }

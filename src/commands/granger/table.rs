@@ -1,7 +1,9 @@
 //! The tables of influences, links and flows.
 
+use std::borrow::Cow;
+
 use tvar_analysis::granger::{Axis, Flow, Influence, Link, Network, Test};
-use tvar_io::table::Rows;
+use tvar_io::table::{Column, Rows, Series};
 
 use crate::args::given;
 use crate::error::Result;
@@ -20,16 +22,18 @@ pub fn influence(
     let mut names = key_columns(network, &["source", "target"]);
     names.extend(["time"].into_iter().chain(axis).chain([measure]));
     names.extend(test.as_ref().map(test_columns).unwrap_or_default());
-    job.write(&columns(&names), network.time.len(), positions.len(), |range, rows| {
-        for row in range {
-            for (k, position) in positions.iter().enumerate() {
-                rows.cells(&key).time(network.time[row]).cells(position).number(values[[row, k]]);
-                test.iter().for_each(|test| test_cells(test, row * positions.len() + k, rows));
-                rows.end();
-            }
-        }
-        Ok(())
-    })
+    let values = values.as_standard_layout();
+    let evidence = test.as_ref().map(test_values).unwrap_or_default();
+    let matrices: Vec<&[f64]> =
+        values.as_slice().into_iter().chain(evidence.iter().map(|values| &**values)).collect();
+    let width = positions.len();
+    let series = positions.into_iter().enumerate().map(|(k, position)| {
+        Series::new(
+            position,
+            matrices.iter().map(|values| Column::of_matrix(values, width, k)).collect(),
+        )
+    });
+    job.write_series(&columns(&names), &key, &network.time, &series.collect::<Vec<_>>())
 }
 
 /// Writes who drives whom over all time.
@@ -45,11 +49,13 @@ pub fn links(job: &mut Job, measure: &str, network: &Network, links: &[Link]) ->
     job.write(&columns(&names), links.len(), positions.len(), |range, rows| {
         for link in &links[range] {
             let mut key = key(start.clone(), network, &[link.pair.0, link.pair.1]);
+            let evidence = link.test.as_ref().map(test_values);
             network.onset.map(|onset| key.time(onset));
             for (k, position) in positions.iter().enumerate() {
                 rows.cells(&key).cells(position).number(link.mean[k]);
-                if let Some(test) = &link.test {
-                    test_cells(test, k, rows.number(link.net[k]).number(link.significant_share[k]));
+                if let Some(evidence) = &evidence {
+                    rows.number(link.net[k]).number(link.significant_share[k]);
+                    evidence.iter().fold(&mut *rows, |rows, values| rows.number(values[k]));
                 }
                 link.contrast.map(|contrast| rows.number(contrast.value).number(contrast.p_value));
                 rows.end();
@@ -99,12 +105,9 @@ fn key_columns<'a>(network: &Network, channels: &[&'a str]) -> Vec<&'a str> {
 
 /// The column of the second axis and its cells; without one, a single position with no cell.
 fn positions(axis: Option<&Axis>, blank: &Rows) -> (Option<&'static str>, Vec<Rows>) {
-    let numbers = |numbers: &[f64]| {
-        numbers.iter().map(|&number| blank.clone().time(number).clone()).collect()
-    };
     match axis {
-        Some(Axis::Frequencies(frequencies)) => (Some("freq"), numbers(frequencies)),
-        Some(Axis::Lags(lags)) => (Some("lag"), numbers(lags)),
+        Some(Axis::Frequencies(frequencies)) => (Some("freq"), blank.time_cells(frequencies)),
+        Some(Axis::Lags(lags)) => (Some("lag"), blank.time_cells(lags)),
         Some(Axis::Bands(names)) => {
             (Some("band"), names.iter().map(|name| blank.clone().text(name).clone()).collect())
         }
@@ -121,12 +124,13 @@ fn test_columns(test: &Test) -> Vec<&'static str> {
     ])
 }
 
-fn test_cells(test: &Test, cell: usize, rows: &mut Rows) {
-    rows.number(test.p_values[cell]);
-    if let Some((q_values, rate)) = &test.q_values {
-        rows.number(q_values[cell]).number(f64::from(q_values[cell] <= *rate));
-    }
-    if let Some(reversed) = &test.reversed {
-        rows.number(reversed[cell]);
-    }
+/// The values of the [`test_columns`].
+fn test_values(test: &Test) -> Vec<Cow<'_, [f64]>> {
+    let columns = [
+        Some(Cow::from(&test.p_values)),
+        test.q_values.as_ref().map(|(q_values, _)| q_values.into()),
+        test.discoveries().map(Cow::from),
+        test.reversed.as_ref().map(Cow::from),
+    ];
+    columns.into_iter().flatten().collect()
 }

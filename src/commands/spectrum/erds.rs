@@ -2,6 +2,7 @@
 
 use tvar_analysis::spectrum::ChannelSpectra;
 use tvar_analysis::spectrum::erds::{EventRelated, Response};
+use tvar_io::table::{Column, Series};
 
 use super::tables::{positions, quantity};
 use crate::error::Result;
@@ -44,22 +45,11 @@ pub fn write(job: &mut Job, channel: &ChannelSpectra, result: &EventRelated) -> 
     let mut columns = key_columns(&result.key, &["time", axis]);
     columns.extend(responses[0].iter().map(|column| column.0.clone()));
     let key = job.cells(&result.key);
-    let positions = positions(job, channel);
-    job.write(&columns, result.time.len(), responses.len(), |range, rows| {
-        for row in range {
-            for (position, columns) in positions.iter().zip(&responses) {
-                rows.cells(&key).time(result.time[row]).cells(position);
-                for (name, values) in columns {
-                    // A count is written in full, whatever the precision.
-                    if name == TRIALS {
-                        rows.time(values[row])
-                    } else {
-                        rows.number(values[row])
-                    };
-                }
-                rows.end();
-            }
-        }
-        Ok(())
-    })
+    let series = positions(job, channel).into_iter().zip(responses).map(|(position, named)| {
+        let column = |(name, values)| {
+            if name == TRIALS { Column::counts(values) } else { Column::new(values) }
+        };
+        Series::new(position, named.into_iter().map(column).collect())
+    });
+    job.write_series(&columns, &key, &result.time, &series.collect::<Vec<_>>())
 }

@@ -1,7 +1,7 @@
 //! The tables of a stretch's or an epoch's spectra.
 
 use tvar_analysis::spectrum::{ChannelSpectra, Piece};
-use tvar_io::table::Rows;
+use tvar_io::table::{Column, Rows, Series};
 
 use crate::error::Result;
 use crate::output::{Job, key_columns};
@@ -18,7 +18,7 @@ pub fn quantity(channel: &ChannelSpectra) -> &'static str {
 pub fn positions(job: &Job, channel: &ChannelSpectra) -> Vec<Rows> {
     let blank = job.key().fresh();
     if channel.bands.is_empty() {
-        channel.frequencies.iter().map(|&frequency| blank.clone().time(frequency).clone()).collect()
+        blank.time_cells(&channel.frequencies)
     } else {
         channel.band_names.iter().map(|name| blank.clone().text(name).clone()).collect()
     }
@@ -34,9 +34,7 @@ pub fn densities(job: &mut Job, channel: &ChannelSpectra, piece: &Piece) -> Resu
         let mut start = key.fresh();
         for row in range {
             start.clear().cells(&key).time(time[row]);
-            for (frequency, &density) in frequencies.iter().zip(meter.measure(row)) {
-                rows.cells(&start).cells(frequency).number(density).end();
-            }
+            rows.labelled(&start, &frequencies, meter.measure(row));
         }
         Ok(())
     })
@@ -45,19 +43,11 @@ pub fn densities(job: &mut Job, channel: &ChannelSpectra, piece: &Piece) -> Resu
 pub fn bands(job: &mut Job, channel: &ChannelSpectra, piece: &Piece) -> Result<()> {
     let columns = key_columns(&piece.key, &["time", "band", "power", "center_freq", "peak_freq"]);
     let key = job.cells(&piece.key);
-    let time = piece.spectrogram.time();
-    let names = positions(job, channel);
-    job.write(&columns, time.len(), 2 * names.len(), |range, rows| {
-        let mut start = key.fresh();
-        for row in range {
-            start.clear().cells(&key).time(time[row]);
-            for (name, band) in names.iter().zip(&piece.bands) {
-                rows.cells(&start).cells(name).number(band.power[row]);
-                rows.number(band.center_frequency[row]).number(band.peak_frequency[row]).end();
-            }
-        }
-        Ok(())
-    })
+    let series = positions(job, channel).into_iter().zip(&piece.bands).map(|(name, band)| {
+        let courses = [&band.power, &band.center_frequency, &band.peak_frequency];
+        Series::new(name, courses.map(|values| Column::new(values)).into())
+    });
+    job.write_series(&columns, &key, piece.spectrogram.time(), &series.collect::<Vec<_>>())
 }
 
 pub fn intervals(job: &mut Job, channel: &ChannelSpectra, piece: &Piece) -> Result<()> {

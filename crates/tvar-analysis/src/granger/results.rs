@@ -74,6 +74,14 @@ pub struct Test {
     pub reversed: Option<Vec<f64>>,
 }
 
+impl Test {
+    /// With q-values: 1 for each that is within the rate, and 0 for the others.
+    pub fn discoveries(&self) -> Option<Vec<f64>> {
+        let (q_values, rate) = self.q_values.as_ref()?;
+        Some(q_values.iter().map(|q_value| f64::from(q_value <= rate)).collect())
+    }
+}
+
 /// One channel's influence on another.
 #[derive(Debug, Clone)]
 #[non_exhaustive]

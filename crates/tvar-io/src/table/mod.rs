@@ -23,6 +23,7 @@ mod parquet;
 mod read;
 mod registry;
 mod rows;
+mod series;
 mod short;
 mod writer;
 
@@ -31,4 +32,5 @@ pub use format::{FORMAT_VERSION, Format, Precision};
 pub use held::{Table, column_union};
 pub use read::read_blocks;
 pub use rows::Rows;
+pub use series::{Column, Series};
 pub use writer::Writer;

@@ -59,7 +59,6 @@ impl Rows {
     }
 
     /// Adds the cells of an unfinished row, so that cells which repeat are formatted only once.
-    #[inline]
     pub fn cells(&mut self, cells: &Self) -> &mut Self {
         self.bytes.extend_from_slice(&cells.bytes);
         self
@@ -72,14 +71,12 @@ impl Rows {
     }
 
     /// Adds a number at the table's precision. NaN and infinities are unknown values.
-    #[inline]
     pub fn number(&mut self, value: f64) -> &mut Self {
         self.spelling.push_number(&mut self.bytes, value, self.precision);
         self
     }
 
     /// Adds a time, a rate or a count, which keeps its digits whatever the table's precision.
-    #[inline]
     pub fn time(&mut self, value: f64) -> &mut Self {
         let value = if value.abs() < NO_TIME { 0.0 } else { value };
         self.spelling.push_number(&mut self.bytes, value, TIME_PRECISION);
@@ -87,7 +84,6 @@ impl Rows {
     }
 
     /// Ends the row. A JSON row is a line of bare cells until the table is finished.
-    #[inline]
     pub fn end(&mut self) {
         if self.bytes.len() > self.row_start && self.spelling != Spelling::Binary {
             self.bytes.pop();
