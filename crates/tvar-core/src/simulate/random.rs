@@ -3,7 +3,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 
-pub(crate) type Random = rand_chacha::ChaCha8Rng;
+pub(crate) type Random = rand::rngs::ChaCha8Rng;
 
 /// The `index`-th independent stream of a seed.
 pub(crate) fn stream(seed: u64, index: u64) -> Random {

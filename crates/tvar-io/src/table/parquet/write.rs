@@ -1,17 +1,10 @@
 //! Writing Parquet a row group at a time.
 
 use std::io::{self, Write};
-use std::sync::Arc;
 
-use parquet::basic::{Compression, LogicalType, Repetition, Type as Physical};
-use parquet::column::writer::ColumnWriter;
-use parquet::data_type::ByteArray;
-use parquet::errors::Result;
-use parquet::file::metadata::KeyValue;
-use parquet::file::properties::{EnabledStatistics, WriterProperties};
-use parquet::file::writer::SerializedFileWriter;
-use parquet::schema::types::Type;
-
+use super::chunk::{Encoded, Stored};
+use super::spec::{MAGIC, element, file, group, physical};
+use super::thrift::Value::{self, Int, List, Long, Struct};
 use crate::table::cells::{Cell, Spelling, binary_cells};
 use crate::table::codec::{About, Codec, Encoder};
 
@@ -32,12 +25,14 @@ const AXES: [&str; 5] = ["time", "freq", "fs", "onset", "seconds"];
 struct Column {
     name: String,
     /// 1 for each row that has a value, and 0 for the others.
-    levels: Vec<i16>,
+    levels: Vec<u32>,
     numbers: Vec<f64>,
     /// Runs of equal text, each with its length.
     texts: Vec<(Vec<u8>, usize)>,
     /// Whether any cell was text, even if empty.
     had_text: bool,
+    /// How it is stored, once the first row group has settled that.
+    physical: Option<i64>,
 }
 
 impl Column {
@@ -51,7 +46,7 @@ impl Column {
             Cell::Text(text) => self.push_text(text),
             _ => false,
         };
-        self.levels.push(i16::from(is_known));
+        self.levels.push(u32::from(is_known));
     }
 
     fn push_text(&mut self, text: &[u8]) -> bool {
@@ -68,38 +63,44 @@ impl Column {
         self.numbers.iter().all(|&value| value as i64 as f64 == value)
     }
 
-    /// The column's type, going by the rows so far.
-    fn field(&self) -> Result<Arc<Type>> {
-        let is_text = self.had_text && self.numbers.is_empty();
-        let physical = match () {
-            () if is_text => Physical::BYTE_ARRAY,
-            () if COUNTS.contains(&self.name.as_str()) && self.is_whole() => Physical::INT64,
-            () => Physical::DOUBLE,
-        };
-        Type::primitive_type_builder(&self.name, physical)
-            .with_repetition(Repetition::OPTIONAL)
-            .with_logical_type(is_text.then_some(LogicalType::String))
-            .build()
-            .map(Arc::new)
+    /// How the column is stored, going by the rows before the first call.
+    fn physical(&mut self) -> i64 {
+        let physical = self.physical.unwrap_or_else(|| match () {
+            () if self.had_text && self.numbers.is_empty() => physical::BYTE_ARRAY,
+            () if COUNTS.contains(&self.name.as_str()) && self.is_whole() => physical::INT64,
+            () => physical::DOUBLE,
+        });
+        *self.physical.insert(physical)
     }
 
-    /// Writes the cells and forgets them.
-    fn write(&mut self, writer: &mut ColumnWriter) -> io::Result<()> {
-        let levels = Some(&self.levels[..]);
-        match writer {
-            ColumnWriter::ByteArrayColumnWriter(writer) if self.numbers.is_empty() => {
-                let runs = self.texts.drain(..).map(|(text, count)| (ByteArray::from(text), count));
-                let texts: Vec<_> =
-                    runs.flat_map(|(text, count)| std::iter::repeat_n(text, count)).collect();
-                writer.write_batch(&texts, levels, None)?
+    /// Its element of the schema.
+    fn described(&mut self) -> Value {
+        let mut fields = vec![
+            (element::PHYSICAL, Int(self.physical())),
+            (element::REPETITION, Int(element::OPTIONAL)),
+            (element::NAME, Value::text(&self.name)),
+        ];
+        if self.physical() == physical::BYTE_ARRAY {
+            fields.extend([
+                (element::CONVERTED, Int(element::UTF8)),
+                (element::LOGICAL, first_choice()),
+            ]);
+        }
+        Struct(fields)
+    }
+
+    /// Encodes the cells and forgets them.
+    fn take(&mut self) -> io::Result<Stored> {
+        let values = match self.physical() {
+            physical::BYTE_ARRAY if self.numbers.is_empty() => Encoded::texts(&self.texts),
+            physical::INT64 if self.texts.is_empty() && self.is_whole() => {
+                Encoded::numbers(&self.numbers, true, |value| (value as i64).to_le_bytes())
             }
-            ColumnWriter::Int64ColumnWriter(writer) if self.texts.is_empty() && self.is_whole() => {
-                let counts: Vec<i64> = self.numbers.iter().map(|&value| value as i64).collect();
-                writer.write_batch(&counts, levels, None)?
-            }
-            ColumnWriter::DoubleColumnWriter(writer) if self.texts.is_empty() => {
-                writer.write_batch(&self.numbers, levels, None)?
-            }
+            physical::DOUBLE if self.texts.is_empty() => Encoded::numbers(
+                &self.numbers,
+                AXES.contains(&self.name.as_str()),
+                f64::to_le_bytes,
+            ),
             _ => {
                 let name = &self.name;
                 let cause =
@@ -107,17 +108,28 @@ impl Column {
                 return Err(io::Error::other(cause));
             }
         };
+        let stored = Stored::new(&self.levels, values);
         self.levels.clear();
         self.numbers.clear();
-        Ok(())
+        self.texts.clear();
+        stored
     }
+}
+
+/// A union's first choice, without fields. As a logical type that is text, and as a column's order
+/// the usual one of its type.
+fn first_choice() -> Value {
+    Struct(vec![(1, Struct(Vec::new()))])
 }
 
 struct Parquet {
     columns: Vec<Column>,
     group_rows: usize,
-    /// Made with the first row group, which settles the types. It is drained after each group.
-    file: Option<SerializedFileWriter<Vec<u8>>>,
+    /// The bytes and the rows that have been written.
+    offset: i64,
+    rows: i64,
+    /// What the footer will say of each row group.
+    groups: Vec<Value>,
 }
 
 impl Parquet {
@@ -135,49 +147,62 @@ impl Parquet {
             columns.push(Column { name: unique, ..Column::default() });
         }
         let group_rows = (GROUP_CELLS / names.len().max(1)).max(FEWEST_GROUP_ROWS);
-        Self { columns, group_rows, file: None }
-    }
-
-    fn start_file(&self) -> Result<SerializedFileWriter<Vec<u8>>> {
-        let fields = self.columns.iter().map(Column::field).collect::<Result<Vec<_>>>()?;
-        let mut properties = WriterProperties::builder()
-            .set_compression(Compression::SNAPPY)
-            .set_statistics_enabled(EnabledStatistics::Chunk)
-            .set_dictionary_enabled(false);
-        for field in &fields {
-            if field.get_physical_type() != Physical::DOUBLE || AXES.contains(&field.name()) {
-                properties = properties.set_column_dictionary_enabled(field.name().into(), true);
-            }
-        }
-        let schema = Type::group_type_builder("table").with_fields(fields).build()?;
-        SerializedFileWriter::new(Vec::new(), Arc::new(schema), Arc::new(properties.build()))
+        Self { columns, group_rows, offset: MAGIC.len() as i64, rows: 0, groups: Vec::new() }
     }
 
     fn held_rows(&self) -> usize {
         self.columns.first().map_or(0, |column| column.levels.len())
     }
 
-    /// Writes the rows in hand, if any, and hands over the file.
-    fn write_group(&mut self, out: &mut dyn Write) -> io::Result<SerializedFileWriter<Vec<u8>>> {
-        let mut file = self.file.take().map_or_else(|| self.start_file(), Ok)?;
-        if self.held_rows() > 0 {
-            let mut group = file.next_row_group()?;
-            for column in &mut self.columns {
-                let Some(mut writer) = group.next_column()? else { break };
-                column.write(writer.untyped())?;
-                writer.close()?;
-            }
-            group.close()?;
+    /// Writes the rows in hand, if any.
+    fn write_group(&mut self, out: &mut dyn Write) -> io::Result<()> {
+        let rows = self.held_rows() as i64;
+        if rows == 0 {
+            return Ok(());
         }
-        out.write_all(file.inner())?;
-        file.inner_mut().clear();
-        Ok(file)
+        let mut chunks = Vec::new();
+        let mut plain_len = 0;
+        for column in &mut self.columns {
+            let stored = column.take()?;
+            out.write_all(&stored.bytes)?;
+            plain_len += stored.plain_len as i64;
+            let offset = self.offset;
+            self.offset += stored.bytes.len() as i64;
+            let physical = column.physical();
+            chunks.push(stored.described(&column.name, physical, offset));
+        }
+        self.rows += rows;
+        let fields = [
+            (group::CHUNKS, List(chunks)),
+            (group::BYTES, Long(plain_len)),
+            (group::ROWS, Long(rows)),
+        ];
+        self.groups.push(Struct(fields.into()));
+        Ok(())
+    }
+
+    fn footer(&mut self, about: &str) -> Value {
+        let count = self.columns.len();
+        let root =
+            vec![(element::NAME, Value::text("table")), (element::CHILDREN, Int(count as i64))];
+        let schema =
+            [Struct(root)].into_iter().chain(self.columns.iter_mut().map(Column::described));
+        let entry = Struct(vec![(1, Value::text("tvar")), (2, Value::text(about))]);
+        Struct(vec![
+            (file::VERSION, Int(1)),
+            (file::SCHEMA, List(schema.collect())),
+            (file::ROWS, Long(self.rows)),
+            (file::GROUPS, List(std::mem::take(&mut self.groups))),
+            (file::METADATA, List(vec![entry])),
+            (file::CREATED_BY, Value::text(concat!("tvar version ", env!("CARGO_PKG_VERSION")))),
+            (file::COLUMN_ORDERS, List(vec![first_choice(); count])),
+        ])
     }
 }
 
 impl Encoder for Parquet {
-    fn begin(&mut self, _: &mut dyn Write, _: &About) -> io::Result<()> {
-        Ok(())
+    fn begin(&mut self, out: &mut dyn Write, _: &About) -> io::Result<()> {
+        out.write_all(MAGIC)
     }
 
     fn rows(&mut self, out: &mut dyn Write, rows: &[u8]) -> io::Result<()> {
@@ -194,15 +219,18 @@ impl Encoder for Parquet {
                 }
             }
             if next == 0 && self.held_rows() == self.group_rows {
-                self.file = Some(self.write_group(out)?);
+                self.write_group(out)?;
             }
         }
         Ok(())
     }
 
     fn end(&mut self, out: &mut dyn Write, about: &About) -> io::Result<()> {
-        let mut file = self.write_group(out)?;
-        file.append_key_value_metadata(KeyValue::new("tvar".into(), serde_json::to_string(about)?));
-        out.write_all(&file.into_inner()?)
+        self.write_group(out)?;
+        let mut bytes = Vec::new();
+        self.footer(&serde_json::to_string(about)?).write(&mut bytes);
+        bytes.extend((bytes.len() as u32).to_le_bytes());
+        bytes.extend(MAGIC);
+        out.write_all(&bytes)
     }
 }
