@@ -32,6 +32,17 @@ pub fn write_edf(
     starts: &[f64],
     annotations: &[Annotation],
 ) -> io::Result<usize> {
+    write_to(&mut writer, signals, fs, starts, annotations)
+}
+
+/// Not generic, so that it is compiled here, once, whatever the caller's settings are.
+fn write_to(
+    writer: &mut dyn Write,
+    signals: &[EdfSignal],
+    fs: f64,
+    starts: &[f64],
+    annotations: &[Annotation],
+) -> io::Result<usize> {
     let lengths_of = |signal: &EdfSignal| -> Vec<usize> {
         signal.stretches.iter().map(|samples| samples.len()).collect()
     };

@@ -49,13 +49,28 @@ fn compress(pixels: &[u8], stride: usize) -> std::io::Result<Vec<u8>> {
     let mut above = &blank[..];
     let mut filtered = vec![UP; 1 + stride];
     for row in pixels.chunks(stride) {
-        for ((difference, byte), above) in filtered[1..].iter_mut().zip(row).zip(above) {
-            *difference = byte.wrapping_sub(*above);
-        }
+        subtract(row, above, &mut filtered[1..]);
         compressor.write_data(&filtered)?;
         above = row;
     }
     compressor.finish()
+}
+
+/// The differences of two rows' bytes. Groups of a fixed size fill vectors at any optimisation.
+fn subtract(row: &[u8], above: &[u8], differences: &mut [u8]) {
+    const GROUP: usize = 32;
+    let mut at = 0;
+    while let (Some(&own), Some(&other)) = (row[at..].first_chunk(), above[at..].first_chunk()) {
+        let [mut group, other]: [[u8; GROUP]; 2] = [own, other];
+        let mut k = 0;
+        while k < GROUP {
+            group[k] = group[k].wrapping_sub(other[k]);
+            k += 1;
+        }
+        differences[at..][..GROUP].copy_from_slice(&group);
+        at += GROUP;
+    }
+    (at..row.len()).for_each(|k| differences[k] = row[k].wrapping_sub(above[k]));
 }
 
 fn add_chunk(file: &mut Vec<u8>, name: &[u8; 4], data: &[u8]) {
