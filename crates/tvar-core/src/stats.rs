@@ -29,8 +29,9 @@ pub(crate) fn mean_square(values: &[f64], centre: f64) -> f64 {
 /// squares of those.
 pub(crate) fn moments(values: &[f64], centre: f64) -> [f64; 3] {
     const WIDTH: usize = 16;
-    let add = |sums: &mut [[f64; WIDTH]; 3], lane: usize, value: f64| {
-        let distance = if value.is_nan() { 0.0 } else { value - centre };
+    let add = move |sums: &mut [[f64; WIDTH]; 3], lane: usize, value: f64| {
+        let distance = value - centre;
+        let distance = if value.is_nan() { 0.0 } else { distance };
         sums[0][lane] += if value.is_nan() { 0.0 } else { 1.0 };
         sums[1][lane] += distance;
         sums[2][lane] += distance * distance;

@@ -135,7 +135,8 @@ impl Centred {
                 #[inline(always)]
                 || {
                     for value in &mut *tile {
-                        *value = if value.is_nan() { 0.0 } else { *value - centre };
+                        let distance = *value - centre;
+                        *value = if distance.is_nan() { 0.0 } else { distance };
                     }
                 },
             );

@@ -13,10 +13,8 @@ use super::tuning::Scale;
 use crate::error::{Error, Result};
 use crate::{linalg, order};
 
-/// Pieces overlap by this many memories, after which e⁻¹² of a filter's start is left.
-const OVERLAP: f64 = 12.0;
-/// With a given state noise the result must be the textbook's, so they overlap by this many of the
-/// slowest direction's memories, which leaves e⁻³².
+/// With a given state noise the result must be the textbook's, so pieces overlap by this many of
+/// the slowest direction's memories, which leaves e⁻³².
 const EXACT_OVERLAP: f64 = 32.0;
 /// Such pieces must also agree where they meet, to this share of the largest coefficient.
 const SEAM_TOLERANCE: f64 = 1e-10;
@@ -70,9 +68,10 @@ impl<'a> Run<'a> {
         let look_ahead = plan.look_ahead(settings);
         let fs = plan.estimate.evolution.fs;
         let may_gain = kernels::is_vectorised(&whole, look_ahead, settings.uncertainty)
+            && !kernels::is_single(&whole, look_ahead)
             && !cuts(&whole, 0).is_empty();
         let overlap = match plan.estimate.memory {
-            Some(seconds) => OVERLAP * seconds * fs,
+            Some(seconds) => settings.overlap * seconds * fs,
             None if may_gain => EXACT_OVERLAP * slowest_memory(&whole, fs),
             None => f64::INFINITY,
         } as usize;

@@ -35,8 +35,9 @@ use crate::error::{
 use crate::limits::{MAX_STATES, Quantity};
 use crate::order;
 use crate::regressors::{Regressors, Series, Structure};
+use pieces::ROUGH_OVERLAP;
 use plan::Plan;
-use settings::Checked;
+use settings::{Checked, Kalman};
 
 /// Estimates one signal's model at the increasing sample indices `rows`.
 pub fn estimate(
@@ -55,13 +56,36 @@ pub fn estimate_many(
     structure: &Structure,
     settings: &Settings,
 ) -> Vec<Result<Estimate>> {
+    run(prepare(problems, structure), settings.check())
+}
+
+/// As [`estimate_many`], but sooner for long signals, whose pieces overlap less.
+pub(crate) fn estimate_roughly(
+    problems: &[(Series, &[usize])],
+    structure: &Structure,
+    settings: &Settings,
+) -> Vec<Result<Estimate>> {
+    let rough = settings.check().map(|checked| match checked {
+        Checked::Kalman(kalman) => Checked::Kalman(Kalman { overlap: ROUGH_OVERLAP, ..kalman }),
+        other => other,
+    });
+    run(prepare(problems, structure), rough)
+}
+
+/// The regressors, the sampling rate and the rows.
+type Problem<'a> = (Regressors<'a>, f64, &'a [usize]);
+
+fn prepare<'a>(
+    problems: &[(Series<'a>, &'a [usize])],
+    structure: &Structure,
+) -> Vec<Result<Problem<'a>>> {
     let prepared = problems.iter().map(|&(series, rows)| {
         series.check()?;
         structure.check()?;
         let terms = structure.terms(order::resolve(series, structure)?, series.input.is_some())?;
         Ok((Regressors::new(series, terms)?, series.fs, rows))
     });
-    run(prepared.collect(), settings)
+    prepared.collect()
 }
 
 /// Estimates the coefficients of any given terms, for a signal sampled at `fs` hertz.
@@ -71,14 +95,11 @@ pub fn track(
     settings: &Settings,
     rows: &[usize],
 ) -> Result<Estimate> {
-    run(vec![Ok((regressors, fs, rows))], settings).remove(0)
+    run(vec![Ok((regressors, fs, rows))], settings.check()).remove(0)
 }
 
-fn run(
-    problems: Vec<Result<(Regressors, f64, &[usize])>>,
-    settings: &Settings,
-) -> Vec<Result<Estimate>> {
-    let settings = match settings.check() {
+fn run(problems: Vec<Result<Problem>>, settings: Result<Checked>) -> Vec<Result<Estimate>> {
+    let settings = match settings {
         Ok(settings) => settings,
         Err(error) => {
             return problems.into_iter().map(|problem| problem.and(Err(error.clone()))).collect();

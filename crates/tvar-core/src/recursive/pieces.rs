@@ -7,6 +7,11 @@ use std::ops::Range;
 
 use super::state_space::{BLOCK, LANES, Track, rows_within};
 
+/// Pieces overlap by this many memories, after which e⁻¹² of a filter's start is left.
+pub(super) const OVERLAP: f64 = 12.0;
+/// Where an estimate is only a start for corrections, they overlap by this many. They then differ at
+/// a seam by a small share of the estimate's own error; a test holds that under a tenth.
+pub(super) const ROUGH_OVERLAP: f64 = 6.0;
 /// A signal of up to this many samples is left whole. Short signals come many at a time.
 const LONGEST_UNCUT: usize = 32_768;
 /// A shorter piece is not worth setting up.

@@ -1,5 +1,6 @@
 //! The settings as a caller gives them, and the checked form that each method takes.
 
+use super::pieces::OVERLAP;
 use crate::error::{Result, require, require_positive};
 
 /// A recursive estimator.
@@ -104,6 +105,8 @@ pub(super) struct Kalman {
     pub smooth_trend: bool,
     pub uncertainty: bool,
     pub robust: Option<bool>,
+    /// The memories by which the pieces of a long signal overlap, unless the state noise is given.
+    pub overlap: f64,
 }
 
 impl Kalman {
@@ -171,6 +174,7 @@ impl Settings {
             smooth_trend: self.smooth_trend,
             uncertainty: self.uncertainty,
             robust: self.robust,
+            overlap: OVERLAP,
         })
     }
 

@@ -201,6 +201,27 @@ fn pieces_of_a_long_signal_join_without_seams() {
 }
 
 #[test]
+fn rough_pieces_differ_by_under_a_tenth_of_the_estimate_s_own_error() {
+    let truth = crate::polynomial::from_pole_pairs(&[(0.95, 10.0), (0.8, 22.0), (0.9, 2.0)], 64.0);
+    let x = ar_process(&truth, 4, 70_000);
+    let rows: Vec<usize> = (0..x.len()).step_by(8).collect();
+    let problems = [(Series::new(&x, 64.0), &rows[..])];
+    for memory in [1.0, 6.0] {
+        let settings = Settings { memory: Some(memory), ..Settings::default() };
+        let [full, rough] = [estimate_many, estimate_roughly].map(|estimate| {
+            estimate(&problems, &Structure::ar(6), &settings)
+                .remove(0)
+                .unwrap()
+                .evolution
+                .coefficients
+        });
+        let error = (&full - &Array1::from(truth.clone())).pow2().mean().unwrap().sqrt();
+        let worst = (&rough - &full).fold(0.0f64, |worst, difference| worst.max(difference.abs()));
+        assert!(worst > 0.0 && worst < 0.1 * error, "{worst} of {error}");
+    }
+}
+
+#[test]
 fn the_textbook_filter_in_pieces_is_exact_even_with_a_gap_across_a_cut() {
     let mut x = ar_process(&[1.2, -0.7, 0.1], 4, 64_000);
     for gap in [0..0, 13_000..19_000] {

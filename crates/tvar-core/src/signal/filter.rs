@@ -5,7 +5,6 @@ use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 use super::gaps::bridge;
 use super::prediction::fill_gaps;
 use crate::error::{Result, require, require_positive};
-use crate::simd::{Eight, dispatched};
 use crate::stats::line_fit;
 
 /// Width in hertz of the notch between its half-amplitude points.
@@ -112,11 +111,11 @@ impl Section {
 
         let mut state = self.settled(*before.first().unwrap_or(&signal[0]));
         for part in [&mut before[..], signal, &mut after] {
-            run(self, part, false, &mut state);
+            self.run(part.iter_mut(), &mut state);
         }
         let mut state = self.settled(*after.last().unwrap_or(&signal[0]));
         for part in [&mut after[..], signal] {
-            run(self, part, true, &mut state);
+            self.run(part.iter_mut().rev(), &mut state);
         }
         gaps.into_iter().for_each(|gap| signal[gap].fill(f64::NAN));
     }
@@ -127,62 +126,17 @@ impl Section {
         [level, level, output, output]
     }
 
-    /// Filters one sample.
-    fn step(&self, sample: f64, state: &mut [f64; 4]) -> f64 {
-        let [x1, x2, y1, y2] = *state;
-        let y = (self.b0 * (sample + x2) + self.b1 * x1 - self.a2 * y2) - self.a1 * y1;
-        *state = [sample, x1, y, y1];
-        y
-    }
-
-    /// The next eight outputs are a sum of these vectors, weighted by the next eight inputs and then
-    /// by the state. Inputs and outputs are in the order of memory. The last input stands for a level
-    /// that is taken out of all the others, so that a large offset leaves no rounding error.
-    fn responses(&self, backward: bool) -> [[f64; 8]; 12] {
-        let place = |step: usize| if backward { 7 - step } else { step };
-        std::array::from_fn(|source| {
-            let input = |k: usize| f64::from(source == k || source == 8);
-            let mut state = [input(8), input(9), f64::from(source == 10), f64::from(source == 11)];
-            let mut outputs = [0.0; 8];
-            for at in (0..8).map(place) {
-                outputs[at] = self.step(input(at), &mut state);
-            }
-            outputs
-        })
-    }
-}
-
-dispatched! {
-    /// Filters eight samples at a time, so that only every eighth waits for the one before.
-    fn run(simd, section: &'a Section, samples: &'a mut [f64], backward: bool, state: &'a mut [f64; 4]) -> () {
-        let responses = section.responses(backward);
-        let (groups, rest) = match backward {
-            false => samples.as_chunks_mut::<8>(),
-            true => {
-                let (rest, groups) = samples.as_rchunks_mut::<8>();
-                (groups, rest)
-            }
-        };
-        let mut latest = *state;
-        for k in 0..groups.len() {
-            let group = &mut groups[if backward { groups.len() - 1 - k } else { k }];
-            let [level, before, y1, y2] = latest;
-            let rises = (Eight::new(simd, *group) - Eight::splat(simd, level)).values;
-            let others = [level, before - level, y1, y2];
-            let mut sum = Eight::splat(simd, 0.0);
-            for source in 0..12 {
-                let weight = if source < 8 { rises[source] } else { others[source - 8] };
-                sum = Eight::new(simd, responses[source]).mul_add(Eight::splat(simd, weight), sum);
-            }
-            let [x, y] = [*group, sum.values];
-            latest = if backward { [x[0], x[1], y[0], y[1]] } else { [x[7], x[6], y[7], y[6]] };
-            *group = y;
+    fn run<'a>(&self, samples: impl Iterator<Item = &'a mut f64>, state: &mut [f64; 4]) {
+        let [mut x1, mut x2, mut y1, mut y2] = *state;
+        for sample in samples {
+            let y = (self.b0 * (*sample + x2) + self.b1 * x1 - self.a2 * y2) - self.a1 * y1;
+            x2 = x1;
+            x1 = *sample;
+            y2 = y1;
+            y1 = y;
+            *sample = y;
         }
-        *state = latest;
-        for k in 0..rest.len() {
-            let at = if backward { rest.len() - 1 - k } else { k };
-            rest[at] = section.step(rest[at], state);
-        }
+        *state = [x1, x2, y1, y2];
     }
 }
 
@@ -199,22 +153,6 @@ mod tests {
         highpass(&mut x, 256.0, 0.5).unwrap();
         assert_close(&x, &tone, 0.07);
         assert_close(&x[1000..4000], &tone[1000..4000], 1e-3);
-    }
-
-    #[test]
-    fn eight_samples_at_a_time_match_one_at_a_time_even_with_a_low_cutoff_and_an_offset() {
-        let x: Vec<f64> = crate::testing::noise(1, 20_005).iter().map(|e| 1e4 + e).collect();
-        let numerator = |cos: f64| [(1.0 + cos) / 2.0, -(1.0 + cos)];
-        for (cutoff, backward) in [(0.1, false), (0.1, true), (300.0, false), (300.0, true)] {
-            let section = Section::new("", 2000.0, cutoff, FRAC_1_SQRT_2, numerator).unwrap();
-            let mut found = x.clone();
-            run(&section, &mut found, backward, &mut section.settled(1e4));
-            let mut state = section.settled(1e4);
-            for k in 0..x.len() {
-                let t = if backward { x.len() - 1 - k } else { k };
-                assert_close(&[found[t]], &[section.step(x[t], &mut state)], 1e-5);
-            }
-        }
     }
 
     #[test]

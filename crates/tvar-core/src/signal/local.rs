@@ -1,9 +1,12 @@
 //! Local averages under a Gaussian window.
 
+use crate::evolution::pick;
 use crate::simd::{Eight, dispatched};
 
 /// Weighted sums that are computed at once.
 const TOGETHER: usize = 32;
+/// Where more than one sample in so many is read, computing all is faster.
+const DENSE: usize = 4;
 
 /// Standard deviation, in samples, of the window for local variances: 0.6 s, but no fewer than 16
 /// samples and no more than a sixteenth of a short signal.
@@ -66,6 +69,9 @@ impl LocalMean {
 
     /// The mean at some samples.
     pub fn at(&self, rows: &[usize]) -> Vec<f64> {
+        if rows.len() > self.len / DENSE {
+            return pick(&self.at_every_sample(), rows);
+        }
         let at = |&t: &usize| match t.checked_sub(self.block / 2) {
             None => self.means[0],
             Some(t) => match self.means[t / self.block..] {
@@ -171,7 +177,10 @@ mod tests {
                 })
                 .collect();
             let smooth = local_mean(&values, sigma);
-            assert_eq!(LocalMean::of(&values, sigma).at(&all_rows(900)), smooth);
+            let means = LocalMean::of(&values, sigma);
+            let few_at_a_time =
+                all_rows(900).chunks(100).flat_map(|rows| means.at(rows)).collect::<Vec<_>>();
+            assert_eq!(few_at_a_time, smooth);
             assert_close(&smooth[20..295], &direct[20..295], 0.04);
             assert_close(&smooth[325..880], &direct[325..880], 0.04);
         }

@@ -43,6 +43,8 @@ impl Scale {
     }
 
     pub fn digital(&self, value: f64) -> i16 {
-        ((value - self.low) / (self.high - self.low) * 65535.0 - 32768.0).round() as i16
+        let exact = (value - self.low) / (self.high - self.low) * 65535.0 - 32768.0;
+        // `round` would be a call for every sample.
+        (exact + 0.5f64.copysign(exact)) as i16
     }
 }

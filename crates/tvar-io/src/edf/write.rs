@@ -85,9 +85,11 @@ fn write_to(
         for mut list in lists.by_ref().take(part.len.div_ceil(per_record)) {
             bytes.clear();
             for (stream, scale) in streams.iter_mut().zip(&scales) {
-                bytes.extend(
-                    stream.take(per_record).flat_map(|value| scale.digital(value).to_le_bytes()),
-                );
+                let start = bytes.len();
+                bytes.resize(start + 2 * per_record, 0);
+                for (pair, value) in bytes[start..].as_chunks_mut().0.iter_mut().zip(stream) {
+                    *pair = scale.digital(value).to_le_bytes();
+                }
             }
             list.resize(2 * list_samples, 0);
             bytes.extend(list);

@@ -208,7 +208,7 @@ fn mean_square(squares: &mut Plane, coverage: &Plane, near: &Neighbourhood) -> P
 
 /// A weight that is 1 where the periodogram is much steadier than that of noise, at pooled frames.
 fn steadiness(short: &Observed) -> Plane {
-    let mut change = short.density.interpolated(-1.0, 1.0, short.density.rows());
+    let mut change = short.density.delayed();
     change.update([&short.density], |before, [now]| (now - before).abs() / (now + before + TINY));
     change.update_partial_rows(&short.coverage, |change, coverage| change * coverage);
     let mut weight = BRIEF_EVIDENCE.over_time(&change);

@@ -95,7 +95,7 @@ impl Adaptive {
             .map(|stage| (Series::new(&stage.samples, stage.fs), &stage.frames[..]))
             .collect();
         let mut estimates =
-            recursive::estimate_many(&problems, &Structure::default(), settings).into_iter();
+            recursive::estimate_roughly(&problems, &Structure::default(), settings).into_iter();
         let assemble = |(stages, &series): (Result<Vec<Stage>>, _)| {
             let stages = stages?;
             let own: Vec<_> = estimates.by_ref().take(stages.len()).collect();

@@ -206,6 +206,12 @@ impl Plane {
         self.interpolated(0.5 * step - 0.5, step, rows)
     }
 
+    /// Each row's predecessor; the first row stands for its own.
+    pub fn delayed(&self) -> Self {
+        let Self { lines, width } = self;
+        Self { lines: [&lines[..*width], &lines[..lines.len() - width]].concat(), width: *width }
+    }
+
     /// The rows at `start`, `start + step` and so on, by linear interpolation.
     pub fn interpolated(&self, start: f32, step: f32, rows: usize) -> Self {
         let mut result = Self::with_room(rows, self.width);
@@ -264,10 +270,9 @@ dispatched! {
         let lead = reach * width;
         let mut out = Vec::with_capacity(lines.len() + BATCH);
         let mut padded = Vec::new();
-        let mut batch = vec![[Line::default(); TOGETHER]; BATCH / TOGETHER];
         for at in (0..lines.len()).step_by(BATCH) {
             let inputs = window(lines, at.wrapping_sub(lead), 2 * lead + BATCH, &mut padded);
-            for (group, outputs) in batch.iter_mut().enumerate() {
+            for group in 0..BATCH / TOGETHER {
                 let inputs = &inputs[group * TOGETHER..];
                 let mut sums = [Line::default(); TOGETHER];
                 let middle = &inputs[lead..][..TOGETHER];
@@ -281,9 +286,10 @@ dispatched! {
                         sums[k].add_product(simd, kernel[tap], &early[k].plus(simd, late[k]));
                     }
                 }
-                *outputs = sums;
+                for sum in sums {
+                    out.push(sum);
+                }
             }
-            out.extend_from_slice(batch.as_flattened());
         }
         out.truncate(lines.len());
         Plane { lines: out, width: *width }
