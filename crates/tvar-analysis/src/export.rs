@@ -1,8 +1,7 @@
 //! The selected signals themselves. Nothing is changed unless a setting asks for it.
 
-use tvar_io::Annotation;
+use tvar_io::{Annotation, BOUNDARY};
 
-use crate::defaults::prepare::BOUNDARY;
 use crate::epochs::{Marks, Timeline, all_events};
 use crate::key::Key;
 use crate::prepare::{Defaults, Loader, Trace, require_one_rate};

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 /// The label or code of an event at which the samples do not follow on from those before.
-pub(crate) const BOUNDARY: &str = "boundary";
+pub const BOUNDARY: &str = "boundary";
 
 /// A labelled instant or interval.
 #[derive(Debug, Clone, PartialEq, Serialize)]

@@ -45,7 +45,7 @@ pub mod table;
 mod text;
 mod triggers;
 
-pub use annotation::{Annotation, Event};
+pub use annotation::{Annotation, BOUNDARY, Event};
 pub use atomic::AtomicFile;
 pub use channel::{Channel, ChannelType, Role, volts_per};
 pub use edf::{EdfSignal, write_edf};

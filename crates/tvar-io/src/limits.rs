@@ -4,6 +4,8 @@
 pub const MAX_CHANNELS: usize = 4096;
 /// Sampling rates in hertz that a BrainVision header, an EEGLAB data set or a sidecar may state.
 pub const RATES: std::ops::RangeInclusive<f64> = 1e-6..=1e9;
+/// The magnitude of a sample. No measurement is larger, and sums of squares of larger ones overflow.
+pub(crate) const LARGEST_SAMPLE: f64 = 1e100;
 /// Variables in a MAT file, or fields in one of its structs.
 pub const MAX_FIELDS: usize = 4096;
 /// Bytes in one line of text.

@@ -21,9 +21,6 @@ pub(crate) const SKIPPED_PREFIXES: [&str; 2] = ["bad", EDGE_PREFIX];
 /// MNE-Python marks the joints of recordings with this.
 pub(crate) const EDGE_PREFIX: &str = "edge";
 
-/// EEGLAB's label for the place where data were cut out.
-pub(crate) const BOUNDARY: &str = "boundary";
-
 /// Bytes for each sample of a channel while it is filtered, beyond the sample itself. Measured as
 /// the peak memory of `export` on a million samples.
 pub(crate) const BYTES_TO_PREPARE: f64 = 16.0;

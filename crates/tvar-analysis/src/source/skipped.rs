@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use tvar_io::Event;
+use tvar_io::{BOUNDARY, Event};
 
-use crate::defaults::prepare::{BOUNDARY, EDGE_PREFIX, SKIPPED_PREFIXES};
+use crate::defaults::prepare::{EDGE_PREFIX, SKIPPED_PREFIXES};
 use crate::input::{Choice, Epoching};
 use crate::labels::{answers_to, rejoin};
 

@@ -1,7 +1,6 @@
 //! The ways in which a file stores one number.
 
-/// Larger values overflow when they are squared and summed, and only damage makes them.
-const LARGEST_SAMPLE: f64 = 1e100;
+use crate::limits::LARGEST_SAMPLE;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Number {

@@ -10,13 +10,10 @@ use super::stamp::{Stamp, unix_scale};
 use crate::channel::Role;
 use crate::error::Result;
 use crate::escape::unescape;
-use crate::limits::MAX_ANNOTATIONS;
+use crate::limits::{LARGEST_SAMPLE, MAX_ANNOTATIONS};
 use crate::problem::Warning;
 use crate::sensors;
 use crate::source::Source;
-
-/// No measurement is larger, and sums of squares of larger ones overflow.
-pub(super) const LARGEST_SAMPLE: f64 = 1e100;
 
 /// One column's contents. A column of text has NaN values.
 #[derive(Debug, Default)]

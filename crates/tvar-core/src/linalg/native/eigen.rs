@@ -3,7 +3,8 @@
 use ndarray::{Array1, Array2, ArrayView2};
 
 use super::orthogonal::{
-    MOST_ITERATIONS, Orthogonal, Reflection, Rotation, scale_of, wilkinson_shift,
+    MOST_ITERATIONS, Orthogonal, Reflection, Rotation, coupled_block, negligible, scale_of,
+    wilkinson_shift,
 };
 use crate::simd::{add_scaled, dot, dot_inline, vectorised};
 
@@ -47,17 +48,14 @@ impl Tridiagonal {
     }
 
     fn diagonalise(&mut self) -> Option<()> {
-        let entries = self.diagonal.iter().chain(&self.beside);
-        let negligible = f64::EPSILON * entries.fold(0.0f64, |max, value| max.max(value.abs()));
-        let mut last = self.beside.len();
+        let negligible = negligible(&self.diagonal, &self.beside);
+        let mut end = self.beside.len();
         for _ in 0..=MOST_ITERATIONS * self.diagonal.len() {
-            let Some(coupled) = self.beside[..last].iter().rposition(|e| e.abs() > negligible)
-            else {
+            let Some([first, last]) = coupled_block(&self.beside[..end], negligible) else {
                 return Some(());
             };
-            last = coupled + 1;
-            let split = self.beside[..last].iter().rposition(|e| e.abs() <= negligible);
-            self.qr_step(split.map_or(0, |k| k + 1), last);
+            end = last;
+            self.qr_step(first, last);
         }
         None
     }

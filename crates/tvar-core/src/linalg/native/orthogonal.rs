@@ -206,3 +206,15 @@ impl Orthogonal {
         Array2::from_shape_vec((self.size, width), product).expect("size × width values")
     }
 }
+
+/// The size up to which an entry of a band matrix is rounding error.
+pub(super) fn negligible(diagonal: &[f64], beside: &[f64]) -> f64 {
+    f64::EPSILON * diagonal.iter().chain(beside).fold(0.0f64, |max, value| max.max(value.abs()))
+}
+
+/// The first and last rows of the lowest block that the entries `beside` the diagonal still couple.
+pub(super) fn coupled_block(beside: &[f64], negligible: f64) -> Option<[usize; 2]> {
+    let last = beside.iter().rposition(|entry| entry.abs() > negligible)? + 1;
+    let split = beside[..last].iter().rposition(|entry| entry.abs() <= negligible);
+    Some([split.map_or(0, |k| k + 1), last])
+}

@@ -3,7 +3,8 @@
 use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 
 use super::orthogonal::{
-    MOST_ITERATIONS, Orthogonal, Reflection, Rotation, scale_of, wilkinson_shift,
+    MOST_ITERATIONS, Orthogonal, Reflection, Rotation, coupled_block, negligible, scale_of,
+    wilkinson_shift,
 };
 use crate::simd::{add_scaled, dot_inline, vectorised};
 
@@ -96,17 +97,13 @@ impl Bidiagonal {
     }
 
     fn diagonalise(&mut self) -> Option<()> {
-        let entries = self.diagonal.iter().chain(&self.above);
-        let negligible = f64::EPSILON * entries.fold(0.0f64, |max, value| max.max(value.abs()));
-        let mut last = self.above.len();
+        let negligible = negligible(&self.diagonal, &self.above);
+        let mut end = self.above.len();
         for _ in 0..=MOST_ITERATIONS * self.diagonal.len() {
-            let Some(coupled) = self.above[..last].iter().rposition(|e| e.abs() > negligible)
-            else {
+            let Some([first, last]) = coupled_block(&self.above[..end], negligible) else {
                 return Some(());
             };
-            last = coupled + 1;
-            let split = self.above[..last].iter().rposition(|e| e.abs() <= negligible);
-            let first = split.map_or(0, |k| k + 1);
+            end = last;
             // A zero on the diagonal would stall the iteration, but lets the matrix be split there.
             match (first..=last).find(|&k| self.diagonal[k].abs() <= negligible) {
                 Some(k) if k == last => self.clear_column(first, last),
