@@ -14,7 +14,7 @@ use crate::recursive::state_space::{BLOCK, LANES, Observer, Pass, Track, disagre
 use crate::simd::Aligned;
 
 /// The most memory for a ring. It should stay in the processor's last cache.
-const RING_BYTES: usize = 12 << 20;
+const RING_BYTES: usize = 8 << 20;
 /// The ring for a track without a horizon, which holds all of an excerpt or an epoch.
 const SMALL_RING_BYTES: usize = 2 << 20;
 /// A window is at most this many horizons long. The way back then takes a third more steps.

@@ -28,11 +28,52 @@ pub(super) struct Backward<'a> {
     pub states: &'a mut [f64],
 }
 
+/// Up to so many coefficients, r and its sum stay in registers.
+const HELD: usize = 8;
+
+/// Runs `$body` for each `$i` below `$size`. If `$is_held`, every index is known to the compiler.
+macro_rules! each {
+    ($i:ident < $size:expr, $is_held:expr, $body:block) => {
+        each!($i, $size, $is_held, $body, 0 1 2 3 4 5 6 7)
+    };
+    ($i:ident, $size:expr, $is_held:expr, $body:block, $($k:literal)*) => {
+        if $is_held {
+            $(if $k < $size {
+                let $i: usize = $k;
+                $body
+            })*
+        } else {
+            for $i in 0..$size $body
+        }
+    };
+}
+
 impl WithSimd for Backward<'_> {
     type Output = ();
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
+    fn with_simd<S: Simd>(mut self, simd: S) {
+        let size = self.samples.offsets.len();
+        let r: &mut [S::f64s] = &mut cast_slice_mut(std::mem::take(&mut self.r))[..size];
+        let r_sum: &mut [S::f64s] = &mut cast_slice_mut(std::mem::take(&mut self.r_sum))[..size];
+        if size > HELD {
+            return self.run::<S, false>(simd, r, r_sum);
+        }
+        let mut held_r = [simd.splat_f64s(0.0); HELD];
+        let mut held_sum = held_r;
+        each!(i < size, true, {
+            (held_r[i], held_sum[i]) = (r[i], r_sum[i]);
+        });
+        self.run::<S, true>(simd, &mut held_r, &mut held_sum);
+        each!(i < size, true, {
+            (r[i], r_sum[i]) = (held_r[i], held_sum[i]);
+        });
+    }
+}
+
+impl Backward<'_> {
+    #[inline(always)]
+    fn run<S: Simd, const IS_HELD: bool>(self, simd: S, r: &mut [S::f64s], r_sum: &mut [S::f64s]) {
         let offsets = self.samples.offsets;
         let size = offsets.len();
         let values: &[S::f64s] = cast_slice(self.samples.values);
@@ -41,8 +82,6 @@ impl WithSimd for Backward<'_> {
         let precisions: &[S::f64s] = cast_slice(self.steps.precisions);
         let noise: &[S::f64s] = cast_slice(self.noise);
         let end: &[S::f64s] = cast_slice(self.end);
-        let r = &mut cast_slice_mut::<_, S::f64s>(self.r)[..size];
-        let r_sum = &mut cast_slice_mut::<_, S::f64s>(self.r_sum)[..size];
         let states = cast_slice_mut::<_, S::f64s>(self.states);
         let mut left = self.wanted.iter().filter(|&&wanted| wanted).count();
         for (t, &wanted) in self.wanted.iter().enumerate().rev() {
@@ -51,28 +90,27 @@ impl WithSimd for Backward<'_> {
             // Two sums take turns, which halves the wait for the smoothing error.
             let mut sum = innovations[t];
             let mut other = simd.splat_f64s(0.0);
-            for i in (0..size).rev() {
-                prefetch(std::ptr::from_ref(&spread[i]).wrapping_sub(FETCHED_AHEAD));
+            each!(i < size, IS_HELD, {
+                prefetch(spread.as_ptr().wrapping_sub(FETCHED_AHEAD + i));
                 (sum, other) = (other, simd.negate_mul_add_e_f64s(spread[i], r[i], sum));
-            }
+            });
             if wanted {
                 left -= 1;
-                let state = &mut states[left * size..][..size];
-                for i in 0..size {
+                for (i, slot) in states[left * size..][..size].iter_mut().enumerate() {
                     let row = &noise[i * size..][..size];
                     let mut smoothed = end[i];
-                    for j in 0..size {
+                    each!(j < size, IS_HELD, {
                         smoothed = simd.negate_mul_add_e_f64s(row[j], r_sum[j], smoothed);
-                    }
-                    state[i] = smoothed;
+                    });
+                    *slot = smoothed;
                 }
             }
             let smoothing_error = simd.mul_f64s(simd.add_f64s(sum, other), precisions[t]);
             let values = &values[t..];
-            for i in 0..size {
+            each!(i < size, IS_HELD, {
                 r[i] = simd.mul_add_e_f64s(values[offsets[i]], smoothing_error, r[i]);
                 r_sum[i] = simd.add_f64s(r_sum[i], r[i]);
-            }
+            });
         }
     }
 }

@@ -130,8 +130,7 @@ impl Corrector {
         squares.update_partial_rows(&coverage, |square, coverage| square * coverage);
         let evidence = self.lasting_evidence.apply(&squares);
         ratio.update([&evidence], |ratio, [evidence]| shrunk(ratio, LASTING_GATE.weight(evidence)));
-        let gain = ratio.unpooled(LASTING.pool, spectrum.rows());
-        spectrum.update([&gain], |density, [gain]| density * gain);
+        spectrum.update_with_pooled([], (&ratio, LASTING.pool), |density, [], gain| density * gain);
     }
 
     /// Adds narrow peaks that come and go, such as a seizure's harmonics, and gives lines their power.
@@ -145,8 +144,8 @@ impl Corrector {
         squares.update([&trend], |log, [trend]| (log - trend).powi(2));
         let evidence =
             self.harmonic_evidence.apply(&mean_square(&mut squares, &coverage, &HARMONIC_EVIDENCE));
-        let evidence = evidence.unpooled(HARMONIC_EVIDENCE.pool, spectrum.rows());
-        spectrum.update([&ratio, &evidence], |density, [ratio, evidence]| {
+        let evidence = (&evidence, HARMONIC_EVIDENCE.pool);
+        spectrum.update_with_pooled([&ratio], evidence, |density, [ratio], evidence| {
             density * shrunk(ratio, HARMONIC_GATE.weight(evidence))
         });
     }
@@ -177,8 +176,8 @@ impl Corrector {
         let evidence =
             self.brief_evidence.apply(&mean_square(&mut squares, &coverage, &BRIEF_EVIDENCE));
         weight.update([&evidence], |steady, [evidence]| steady.max(BRIEF_GATE.weight(evidence)));
-        let weight = weight.unpooled(BRIEF_EVIDENCE.pool, ratio.rows());
-        ratio.update([&weight, &squares], |ratio, [weight, square]| {
+        let weight = (&weight, BRIEF_EVIDENCE.pool);
+        ratio.update_with_pooled([&squares], weight, |ratio, [square], weight| {
             let outlying = OUTLIER_GATE.weight(square);
             shrunk(ratio, if outlying > weight { outlying } else { weight })
         });

@@ -200,10 +200,43 @@ impl Plane {
         pool_rows(self, pool)
     }
 
-    /// Brings a [pooled](Self::pooled) plane back to `rows` rows.
-    pub fn unpooled(&self, pool: usize, rows: usize) -> Self {
+    /// As [`update`](Self::update), with a last counterpart from a plane that was
+    /// [pooled](Self::pooled) by `pool`. That is interpolated linearly, and its ends hold.
+    pub fn update_with_pooled<const N: usize>(
+        &mut self,
+        others: [&Self; N],
+        (pooled, pool): (&Self, usize),
+        map: impl Fn(f32, [f32; N], f32) -> f32,
+    ) {
+        let width = self.width;
         let step = 1.0 / pool as f32;
-        self.interpolated(0.5 * step - 0.5, step, rows)
+        vectorised(
+            #[inline(always)]
+            move || {
+                for (row, lines) in self.lines.chunks_exact_mut(width).enumerate() {
+                    let (early, late, share) =
+                        pooled.around(step * (row as i32 as f32 + 0.5) - 0.5);
+                    for column in 0..width {
+                        let [own, early, late] = [lines[column], early[column], late[column]];
+                        let mut theirs = [own; N];
+                        for k in 0..N {
+                            theirs[k] = others[k].lines[row * width + column];
+                        }
+                        lines[column] = Line::of(
+                            #[inline(always)]
+                            |lane| {
+                                let between = (1.0 - share) * early.0[lane] + share * late.0[lane];
+                                map(
+                                    own.0[lane],
+                                    std::array::from_fn(|k| theirs[k].0[lane]),
+                                    between,
+                                )
+                            },
+                        );
+                    }
+                }
+            },
+        );
     }
 
     /// Each row's predecessor; the first row stands for its own.
@@ -226,15 +259,22 @@ impl Plane {
         result
     }
 
-    /// Appends the row at a fractional index. The first and last rows hold beyond the ends.
+    /// The rows on both sides of a fractional index, and the share of the later. The first and last
+    /// rows hold beyond the ends.
     #[inline(always)]
-    pub fn interpolate(&self, position: f32, out: &mut Vec<Line>) {
+    fn around(&self, position: f32) -> (&[Line], &[Line], f32) {
         let below = position as i32;
         let share = (position - below as f32).clamp(0.0, 1.0);
         let last = self.lines.len() - self.width;
         let start = below.max(0) as usize * self.width;
         let early = &self.lines[start.min(last)..][..self.width];
-        let late = &self.lines[(start + self.width).min(last)..][..self.width];
+        (early, &self.lines[(start + self.width).min(last)..][..self.width], share)
+    }
+
+    /// Appends the row at a fractional index.
+    #[inline(always)]
+    pub fn interpolate(&self, position: f32, out: &mut Vec<Line>) {
+        let (early, late, share) = self.around(position);
         for (&early, &late) in early.iter().zip(late) {
             out.push(Line::of(
                 #[inline(always)]
