@@ -139,14 +139,16 @@ pub fn smooth(flags: Flags, model: models::Settings, step: Option<f64>) -> Resul
     while models.advance()? {
         let now = models.latest();
         when.clear().time(now.time[0]).time(now.fs);
+        let width = now.terms.len();
+        let coefficients = now.coefficients.as_standard_layout();
+        let deviations = now.deviations.as_ref().map(|sd| sd.as_standard_layout());
+        let coefficients = coefficients.as_slice().unwrap_or_default();
+        let deviations = deviations.as_ref().and_then(|sd| sd.as_slice());
         for (row, channel) in channels.iter().enumerate() {
-            table.rows.cells(channel).cells(&when);
-            let levels = [now.variance[row], now.power[row]];
-            let deviations = now.deviations.iter().flat_map(|sd| sd.row(row));
-            for &value in now.coefficients.row(row).into_iter().chain(&levels).chain(deviations) {
-                table.rows.number(value);
-            }
-            table.rows.end();
+            let own = row * width..(row + 1) * width;
+            table.rows.cells(channel).cells(&when).numbers(&coefficients[own.clone()]);
+            table.rows.number(now.variance[row]).number(now.power[row]);
+            table.rows.numbers(deviations.map_or(&[], |sd| &sd[own])).end();
         }
         table.flush()?;
     }

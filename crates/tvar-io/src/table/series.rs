@@ -66,6 +66,11 @@ impl Rows {
         }
     }
 
+    /// Adds a cell for each number.
+    pub fn numbers(&mut self, values: &[f64]) -> &mut Self {
+        values.iter().fold(self, |rows, &value| rows.number(value))
+    }
+
     /// Each of some [times](Self::time) or frequencies as a cell of its own, to label rows with.
     pub fn time_cells(&self, values: &[f64]) -> Vec<Self> {
         values.iter().map(|&value| self.fresh().time(value).clone()).collect()
