@@ -1,5 +1,5 @@
 //! Figures. One is described once, as layers in panels in stacks and as scalp maps. It is laid out
-//! as SVG for a size on the page, and PNG and PDF are made from that, with an embedded font.
+//! as shapes for a size on the page, and those are written as SVG, PNG or PDF, with an embedded font.
 #![deny(missing_docs)]
 
 mod drawing;
