@@ -46,6 +46,8 @@ struct Output {
     innovations: Vec<f64>,
     /// R/F at evenly spread samples; NaN where they were not observed.
     noise_shares: Vec<f64>,
+    /// Whether one way back gave all the states.
+    is_one_sweep: bool,
 }
 
 /// One signal's pieces.
@@ -99,6 +101,7 @@ impl<'a> Run<'a> {
             pass: Pass::default(),
             innovations: vec![0.0; len],
             noise_shares: vec![f64::NAN; len.div_ceil(self.reading_step())],
+            is_one_sweep: self.look_ahead == LookAhead::All && self.cuts.is_empty(),
         };
         let trail = if self.look_ahead == FILTER { 1 } else { self.overlap.max(1) };
         pieces(len, &self.cuts, self.overlap, trail)
@@ -207,8 +210,9 @@ fn finish(plan: Plan, output: Output) -> Result<Estimate> {
     let Pass { states, deviations, .. } = output.pass;
     let size = regressors.width();
     // A breakdown spreads forward through the filter and backward through the smoother, but only
-    // within its piece.
-    if !states.iter().step_by(size).all(|value| value.is_finite()) {
+    // within its piece. So after one way back, the first state shows it.
+    let checked = if output.is_one_sweep { 1 } else { rows.len() };
+    if !states.iter().step_by(size).take(checked).all(|value| value.is_finite()) {
         return Err(Error::Numerical(
             "the Kalman filter lost precision; lower the order or the sampling rate".into(),
         ));

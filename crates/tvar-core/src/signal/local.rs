@@ -67,10 +67,11 @@ impl LocalMean {
         (k + self.block / 2) as f64 / self.block as f64 - 0.5 + 0.5 / self.block as f64
     }
 
-    /// The mean at some samples.
+    /// The mean at some samples, which must rise strictly.
     pub fn at(&self, rows: &[usize]) -> Vec<f64> {
         if rows.len() > self.len / DENSE {
-            return pick(&self.at_every_sample(), rows);
+            let all = self.at_every_sample();
+            return if rows.len() == self.len { all } else { pick(&all, rows) };
         }
         let at = |&t: &usize| match t.checked_sub(self.block / 2) {
             None => self.means[0],
