@@ -160,3 +160,22 @@ fn stretches_that_touch_or_nearly_touch_can_be_read_back() {
     assert_eq!(apart.read(0, 1, 0..102).unwrap(), samples[204..]);
     assert_eq!(write([0.0, 103.0, 600.0]).read(0, 0, 0..102).unwrap(), samples[..102]);
 }
+
+#[test]
+fn channels_of_wide_records_are_right_in_any_order_and_any_part() {
+    let value = |channel: usize, t: usize| (channel * 500 + t % 499) as f64;
+    let samples: Vec<Vec<f64>> =
+        (0..61).map(|channel| (0..4000).map(|t| value(channel, t)).collect()).collect();
+    let labels: Vec<String> = (0..61).map(|channel| format!("E{channel}")).collect();
+    let signals: Vec<EdfSignal> = (labels.iter().zip(&samples))
+        .map(|(label, samples)| EdfSignal { label, unit: "uV", stretches: vec![samples] })
+        .collect();
+    let mut bytes = Vec::new();
+    write_edf(&mut bytes, &signals, 200.0, &[0.0], &[]).unwrap();
+    let recording = open(&bytes).unwrap();
+    for channel in (0..61).chain((0..61).map(|k| k * 17 % 61)) {
+        for part in [3..7, 0..4000, 1234..3001, 3999..4000] {
+            assert_eq!(recording.read(channel, 0, part.clone()).unwrap(), samples[channel][part]);
+        }
+    }
+}
