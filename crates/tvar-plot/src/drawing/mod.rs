@@ -4,6 +4,10 @@
 mod path;
 mod pen;
 
+use std::sync::LazyLock;
+
+use ttf_parser::Face;
+
 pub use path::{Frame, Path, Segment};
 pub use pen::{Cap, Colour, DARK, Pen};
 
@@ -11,6 +15,10 @@ pub use pen::{Cap, Colour, DARK, Pen};
 pub fn font() -> &'static [u8] {
     dejavu::sans::regular()
 }
+
+/// The embedded font.
+pub static FACE: LazyLock<Face> =
+    LazyLock::new(|| Face::parse(font(), 0).expect("the embedded font is sound"));
 
 /// Which part of a text lies at its position.
 #[derive(Debug, Clone, Copy)]

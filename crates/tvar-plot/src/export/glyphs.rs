@@ -3,12 +3,10 @@
 use std::sync::LazyLock;
 
 use rustybuzz::{Direction, UnicodeBuffer};
-use ttf_parser::{Face, GlyphId};
+use ttf_parser::GlyphId;
 
-use crate::drawing::{Label, font};
+use crate::drawing::{FACE, Label};
 
-pub static FACE: LazyLock<Face> =
-    LazyLock::new(|| Face::parse(font(), 0).expect("the embedded font is sound"));
 static SHAPER: LazyLock<rustybuzz::Face> =
     LazyLock::new(|| rustybuzz::Face::from_face(FACE.clone()));
 

@@ -5,8 +5,8 @@ use tiny_skia::{
     PixmapRef, Rect, SpreadMode, Stroke, StrokeDash, Transform,
 };
 
-use super::glyphs::{FACE, Line};
-use crate::drawing::{Cap, Colour, DARK, Frame, Label, Path, Pen, Raster, Segment, Shape};
+use super::glyphs::Line;
+use crate::drawing::{Cap, Colour, DARK, FACE, Frame, Label, Path, Pen, Raster, Segment, Shape};
 
 /// Paints on an opaque pixmap. `to_pixels` places the drawing on it.
 pub fn paint(shapes: &[Shape], pixmap: &mut Pixmap, to_pixels: Transform) {

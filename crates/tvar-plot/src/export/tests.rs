@@ -80,7 +80,7 @@ fn a_pdf_embeds_just_the_glyphs_it_shows_and_says_what_they_mean() {
     let texts = String::from_utf8_lossy(texts);
     assert!(texts.contains("<0001> <00B5>\n<0002> <0056>\n<0003> <0020>"), "{texts}");
     let subset = ttf_parser::Face::parse(program, 0).unwrap();
-    let whole = &super::glyphs::FACE;
+    let whole = &crate::drawing::FACE;
     assert_eq!(subset.number_of_glyphs(), 4);
     assert_eq!(
         subset.glyph_bounding_box(ttf_parser::GlyphId(2)),

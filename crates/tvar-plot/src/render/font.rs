@@ -4,6 +4,8 @@ use std::sync::LazyLock;
 
 use tvar_analysis::text::printable;
 
+use crate::drawing::FACE;
+
 /// Ticks, axis labels and legends. Journals ask for 5 to 8 points.
 pub const TEXT: f64 = 7.0;
 /// Names of events and electrodes.
@@ -21,18 +23,13 @@ pub const LINE: f64 = LEADING * TEXT;
 /// No page has room for more characters of one label.
 const MOST_CHARACTERS: usize = 400;
 
-static FACE: LazyLock<Option<ttf_parser::Face>> =
-    LazyLock::new(|| ttf_parser::Face::parse(crate::drawing::font(), 0).ok());
 static ASCII: LazyLock<Vec<f64>> =
     LazyLock::new(|| (0..128u8).map(|c| look_up(c.into())).collect());
 
 /// A character's advance at size 1. A viewer takes one that the font lacks from another, often square.
 fn look_up(character: char) -> f64 {
-    let advance = |face: &ttf_parser::Face| {
-        let units = face.glyph_hor_advance(face.glyph_index(character)?)?;
-        Some(f64::from(units) / f64::from(face.units_per_em()))
-    };
-    FACE.as_ref().and_then(advance).unwrap_or(1.0)
+    let units = FACE.glyph_index(character).and_then(|id| FACE.glyph_hor_advance(id));
+    units.map_or(1.0, |units| f64::from(units) / f64::from(FACE.units_per_em()))
 }
 
 fn advance(character: char) -> f64 {

@@ -8,9 +8,9 @@ use subsetter::GlyphRemapper;
 use ttf_parser::GlyphId;
 
 use super::File;
-use crate::drawing::{Label, font};
+use crate::drawing::{FACE, Label, font};
 use crate::error::{Error, Result};
-use crate::export::glyphs::{FACE, Line, advance};
+use crate::export::glyphs::{Line, advance};
 
 /// Its name among the page's resources.
 pub const NAME: Name = Name(b"f");
