@@ -7,7 +7,7 @@ use crate::polynomial::variance_gain;
 use crate::regressors::Series;
 use crate::signal::LocalMean;
 use crate::simd::{dispatched, dot, dots, vectorised};
-use crate::stats::{chi_square_tail, mean_square, moments};
+use crate::stats::{chi_square_tail, mean, mean_square, moments};
 use crate::term::Source;
 
 const LAGS: usize = 20;
@@ -82,16 +82,10 @@ impl Validation {
                 .map(|input| correlate(&standardised, &Centred::new(input.to_vec()))),
             unstable_share: unstable.count() as f64 / total as f64,
             parameters_per_sample,
-            explained_variance: 1.0 - mean_square(residuals, 0.0) / variance(series.output),
+            explained_variance: 1.0
+                - mean_square(residuals, 0.0) / mean_square(series.output, mean(series.output)),
         }
     }
-}
-
-/// The variance in one pass. Distances from any one sample are small enough not to cancel.
-fn variance(signal: &[f64]) -> f64 {
-    let first = signal.iter().copied().find(|value| !value.is_nan()).unwrap_or(0.0);
-    let [count, sum, squares] = moments(signal, first);
-    squares / count - (sum / count).powi(2)
 }
 
 /// A signal less its mean, with zeros where it is missing.
@@ -102,7 +96,8 @@ struct Centred {
 }
 
 impl Centred {
-    fn new(values: Vec<f64>) -> Self {
+    fn new(mut values: Vec<f64>) -> Self {
+        values.iter_mut().filter(|value| value.is_infinite()).for_each(|value| *value = f64::NAN);
         let [present, sum, _] = moments(&values, 0.0);
         Self::about(sum / present.max(1.0), present, values)
     }
@@ -184,7 +179,6 @@ fn correlate(present: &Centred, past: &Centred) -> Correlation {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::stats::mean;
     use crate::testing::{ar_process, assert_close, noise};
 
     #[test]
@@ -194,6 +188,12 @@ mod tests {
         assert!(!correlate(&white, &white).fails());
         let found = correlate(&coloured, &coloured);
         assert!(found.fails() && (found.largest - 0.5).abs() < 0.05, "{found:?}");
+    }
+
+    #[test]
+    fn an_infinite_value_counts_as_missing() {
+        let centred = Centred::new(vec![1.0, f64::INFINITY, 3.0, f64::NAN]);
+        assert_eq!((centred.values, centred.present), (vec![-1.0, 0.0, 1.0, 0.0], 2));
     }
 
     #[test]
