@@ -15,7 +15,7 @@ const FETCHED_AHEAD: usize = 128;
 pub(super) struct Backward<'a> {
     pub samples: Samples<'a>,
     pub steps: Steps<'a>,
-    /// For each sample, whether its state is.
+    /// For each sample, whether its state is wanted.
     pub wanted: &'a [bool],
     /// All of Q, row after row.
     pub noise: &'a [f64],
@@ -120,7 +120,7 @@ pub(super) struct Accumulate<'a> {
     /// The state before the block.
     pub theta: &'a mut [f64],
     pub steps: Steps<'a>,
-    /// For each sample, whether its state is.
+    /// For each sample, whether its state is wanted.
     pub wanted: &'a [bool],
     /// Takes the states that are wanted, in the order of time.
     pub states: &'a mut [f64],

@@ -1,6 +1,6 @@
 //! Sixteen real Fourier transforms at once, one in each lane of a [`Line`].
 //!
-//! Windows are short and many, so this is several times as fast as transforming one after another.
+//! Windows are short and many, so this is faster than transforming one after another.
 //! Even and odd samples are the two parts of a complex signal of half the length, which is
 //! transformed in place by decimation in frequency.
 

@@ -10,7 +10,7 @@ use num_complex::Complex64;
 use realfft::{RealFftPlanner, RealToComplex};
 
 use super::fourier::Fourier;
-use super::plane::{LANES, Line, Plane, unit_sum};
+use super::plane::{LANES, Line, Plane, unit_sum, window};
 use super::samples::Samples;
 use crate::simd::{transpose_singles, vectorised};
 
@@ -155,16 +155,16 @@ impl Periodogram {
 /// So many `hops` from the sample `start` on, with zeros outside the signal. Row j has the j-th sample
 /// of every hop, so that the same sample of neighbouring frames lies side by side.
 fn phases(signal: &[f32], start: usize, hop: usize, hops: usize) -> Vec<f32> {
-    let width = hop.next_multiple_of(8);
-    let mut phases = vec![0.0; hops * width];
-    let inside = signal.get(start..).and_then(|rest| rest.get(..hops * hop));
-    if let Some(matrix) = inside.filter(|_| width == hop) {
+    let mut padded = Vec::new();
+    let matrix = window(signal, start, hops * hop, &mut padded);
+    let mut phases = vec![0.0; matrix.len()];
+    if hop.is_multiple_of(8) {
         transpose_singles(matrix, hops, &mut phases);
         return phases;
     }
-    for (j, row) in phases.chunks_exact_mut(hops).take(hop).enumerate() {
+    for (j, row) in phases.chunks_exact_mut(hops).enumerate() {
         for (k, value) in row.iter_mut().enumerate() {
-            *value = signal.get(start.wrapping_add(k * hop + j)).copied().unwrap_or(0.0);
+            *value = matrix[k * hop + j];
         }
     }
     phases

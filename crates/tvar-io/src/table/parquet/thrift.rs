@@ -2,7 +2,7 @@
 
 /// Structures nest no deeper than this in Parquet.
 const DEEPEST: usize = 16;
-/// Values in one structure. A night's spectrogram of 64 channels has a third as many in its footer.
+/// Values in one structure. A footer has about twenty for each column of each row group.
 const MAX_VALUES: usize = 1 << 24;
 
 const TRUE: u8 = 1;
