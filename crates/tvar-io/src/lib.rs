@@ -44,6 +44,7 @@ mod source;
 pub mod table;
 mod text;
 mod triggers;
+mod vectorised;
 
 pub use annotation::{Annotation, BOUNDARY, Event};
 pub use atomic::AtomicFile;

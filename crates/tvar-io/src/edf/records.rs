@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::problem::Problem;
 use crate::samples::Samples;
 use crate::source::Source;
+use crate::vectorised::vectorised;
 
 /// Bytes that cost about as much to skip over as a separate read does.
 const CHEAP_SKIP: usize = 4096;
@@ -150,25 +151,36 @@ impl Records {
                 left -= wanted.len();
                 for (k, (signal, output)) in signals.iter().zip(outputs.iter_mut()).enumerate() {
                     let bytes = &record[signal.bytes.start - start..];
-                    let convert = convert(k);
-                    if self.header.sample_len == 2 {
-                        output.extend(
-                            bytes.as_chunks().0[wanted.clone()]
-                                .iter()
-                                .map(|&pair| convert(i16::from_le_bytes(pair).into())),
-                        );
-                    } else {
-                        output.extend(
-                            bytes.as_chunks().0[wanted.clone()]
-                                .iter()
-                                .map(|&[a, b, c]| convert(i32::from_le_bytes([0, a, b, c]) >> 8)),
-                        );
-                    }
+                    append(bytes, self.header.sample_len, wanted.clone(), convert(k), output);
                 }
                 Ok(())
             },
         )
     }
+}
+
+/// Appends a function of the `wanted` among some samples of two or three bytes.
+fn append(
+    bytes: &[u8],
+    sample_len: usize,
+    wanted: Range<usize>,
+    convert: impl Fn(i32) -> f64,
+    output: &mut Vec<f64>,
+) {
+    vectorised(
+        #[inline(always)]
+        move || {
+            if sample_len == 2 {
+                let pairs = bytes.as_chunks().0[wanted].iter();
+                output.extend(pairs.map(|&pair| convert(i16::from_le_bytes(pair).into())));
+            } else {
+                let triples = bytes.as_chunks().0[wanted].iter();
+                output.extend(
+                    triples.map(|&[a, b, c]| convert(i32::from_le_bytes([0, a, b, c]) >> 8)),
+                );
+            }
+        },
+    );
 }
 
 impl Samples for Records {

@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use crate::error::Result;
 
 /// The most bytes in a strip.
-const MOST_BYTES: usize = 4 << 20;
+const MOST_BYTES: usize = 8 << 20;
 /// The most bytes of each record. From here on, copying costs more than the call.
 const WIDEST: usize = 4096;
 /// Strips that are kept: threads that work on neighbouring channels may be in two at once.

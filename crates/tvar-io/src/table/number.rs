@@ -1,7 +1,7 @@
 //! Fast decimal output.
 
 use super::format::Precision;
-use super::short::{estimate_exponent, push_six_digits, push_thousandths};
+use super::short::{Batch, Spelt, estimate_exponent};
 
 /// Powers of ten that are exact in binary.
 const POWERS: [f64; 23] = {
@@ -70,13 +70,30 @@ pub(super) fn rounded(value: f64, precision: Precision) -> f64 {
 #[inline]
 pub(super) fn push(out: &mut Vec<u8>, value: f64, precision: Precision, separator: u8) {
     let is_written = match precision {
-        Precision::Digits(6) => push_six_digits(out, value, separator),
-        Precision::Digits(13) => push_thousandths(out, value, separator),
+        Precision::Digits(6) => Spelt::six_digits(value, separator).push(out),
+        Precision::Digits(13) => Spelt::thousandths(value, separator).push(out),
         _ => false,
     };
     if !is_written {
         push_any(out, value, precision);
         out.push(separator);
+    }
+}
+
+/// Spells ahead those of some values that [`push`] would write in a short way.
+pub(super) fn spell(batch: &mut Batch, values: &[f64], precision: Precision, separator: u8) {
+    match precision {
+        Precision::Digits(6) => batch.spell(
+            values,
+            #[inline(always)]
+            |value| Spelt::six_digits(value, separator),
+        ),
+        Precision::Digits(13) => batch.spell(
+            values,
+            #[inline(always)]
+            |value| Spelt::thousandths(value, separator),
+        ),
+        _ => {}
     }
 }
 
@@ -155,6 +172,7 @@ mod tests {
     use proptest::test_runner::{Config, RngSeed};
 
     use super::*;
+    use crate::table::short::BATCH;
 
     fn text(value: f64, precision: Precision) -> String {
         let mut out = Vec::new();
@@ -180,6 +198,17 @@ mod tests {
         }
     }
 
+    #[test]
+    fn nothing_is_spelled_ahead_of_what_is_not_an_ordinary_number() {
+        let values = [f64::NAN, f64::INFINITY, -f64::MAX, 5e-324, 4_294_967.296, 1e15];
+        for digits in [6, 13] {
+            let mut batch = Batch::EMPTY;
+            spell(&mut batch, &values, Precision::Digits(digits), b',');
+            let mut out = Vec::new();
+            assert!((0..values.len()).all(|k| !batch.get(k).push(&mut out)) && out.is_empty());
+        }
+    }
+
     proptest! {
         #![proptest_config(Config { cases: 20_000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
         #[test]
@@ -189,7 +218,13 @@ mod tests {
             for (value, digits) in [(value, 6), (value, 13), (10f64.powi(shift - 6) * (1.0 - value / 1e7), 6)] {
                 let mut long = Vec::new();
                 push_any(&mut long, value, Precision::Digits(digits));
-                prop_assert_eq!(text(value, Precision::Digits(digits)).into_bytes(), long);
+                prop_assert_eq!(text(value, Precision::Digits(digits)).into_bytes(), long.clone());
+                let mut batch = Batch::EMPTY;
+                spell(&mut batch, &[value; BATCH], Precision::Digits(digits), b',');
+                let mut ahead = Vec::new();
+                let is_spelt = batch.get(cut as usize).push(&mut ahead);
+                prop_assert!(is_spelt || digits == 13 || !(2e-4..5e4).contains(&value.abs()));
+                prop_assert_eq!(ahead, if is_spelt { [&long[..], b","].concat() } else { Vec::new() });
             }
         }
 

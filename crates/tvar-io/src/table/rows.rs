@@ -2,7 +2,9 @@
 
 use super::cells::{END_OF_ROW, Spelling};
 use super::format::{Format, Precision};
+use super::number;
 use super::registry::codec;
+use super::short::{Batch, Spelt};
 
 /// Enough for a microsecond in a week, and few enough to hide the rounding of `k / fs`.
 const TIME_PRECISION: Precision = Precision::Digits(13);
@@ -74,6 +76,20 @@ impl Rows {
     pub fn number(&mut self, value: f64) -> &mut Self {
         self.spelling.push_number(&mut self.bytes, value, self.precision);
         self
+    }
+
+    /// Spells some numbers or times ahead, if the table takes them in that form.
+    pub(super) fn spell(&self, values: &[f64], are_times: bool, batch: &mut Batch) {
+        if let Some(separator) = self.spelling.separator() {
+            let precision = if are_times { TIME_PRECISION } else { self.precision };
+            number::spell(batch, values, precision, separator);
+        }
+    }
+
+    /// Adds a number that was spelled ahead, and tells whether it was.
+    #[inline(always)]
+    pub(super) fn spelt(&mut self, number: Spelt) -> bool {
+        number.push(&mut self.bytes)
     }
 
     /// Adds a time, a rate or a count, which keeps its digits whatever the table's precision.

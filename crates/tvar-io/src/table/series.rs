@@ -1,6 +1,7 @@
 //! Many rows in one call, from arrays of results.
 
 use super::rows::Rows;
+use super::short::{BATCH, Batch};
 
 /// One column's value at each time point.
 #[derive(Debug, Clone, Copy)]
@@ -24,6 +25,10 @@ impl<'a> Column<'a> {
     /// Column `index` of a matrix that has a row of `width` numbers for each time point.
     pub fn of_matrix(values: &'a [f64], width: usize, index: usize) -> Self {
         Self { stride: width, ..Self::new(values.get(index..).unwrap_or_default()) }
+    }
+
+    fn at(&self, point: usize) -> f64 {
+        self.values[point * self.stride]
     }
 }
 
@@ -49,19 +54,33 @@ impl Rows {
     /// If a column ends before the last time point.
     pub fn over_time(&mut self, key: &Self, first: usize, times: &[f64], series: &[Series]) {
         let mut start = key.fresh();
-        for (point, &time) in (first..).zip(times) {
-            start.clear().cells(key).time(time);
-            for Series { label, columns } in series {
-                self.cells(&start).cells(label);
-                for &Column { values, stride, is_count } in columns {
-                    let value = values[point * stride];
-                    if is_count {
-                        self.time(value)
-                    } else {
-                        self.number(value)
-                    };
+        let columns = || series.iter().flat_map(|series| &series.columns);
+        let mut batches = vec![Batch::EMPTY; columns().count()];
+        let mut time_batch = Batch::EMPTY;
+        for (first, times) in (first..).step_by(BATCH).zip(times.chunks(BATCH)) {
+            for (column, batch) in columns().zip(&mut batches) {
+                let mut values = [0.0; BATCH];
+                for (point, value) in (first..).zip(&mut values[..times.len()]) {
+                    *value = column.at(point);
                 }
-                self.end();
+                self.spell(&values[..times.len()], column.is_count, batch);
+            }
+            self.spell(times, true, &mut time_batch);
+            for (k, &time) in times.iter().enumerate() {
+                if !start.clear().cells(key).spelt(time_batch.get(k)) {
+                    start.time(time);
+                }
+                let mut batches = batches.iter();
+                for Series { label, columns } in series {
+                    self.cells(&start).cells(label);
+                    for (column, batch) in columns.iter().zip(&mut batches) {
+                        if !self.spelt(batch.get(k)) {
+                            let add = if column.is_count { Self::time } else { Self::number };
+                            add(self, column.at(first + k));
+                        }
+                    }
+                    self.end();
+                }
             }
         }
     }
@@ -78,8 +97,15 @@ impl Rows {
 
     /// Adds a row for each value: the cells of `start`, those of its label, and the value.
     pub fn labelled(&mut self, start: &Self, labels: &[Self], values: &[f64]) {
-        for (label, &value) in labels.iter().zip(values) {
-            self.cells(start).cells(label).number(value).end();
+        let mut batch = Batch::EMPTY;
+        for (labels, values) in labels.chunks(BATCH).zip(values.chunks(BATCH)) {
+            self.spell(values, false, &mut batch);
+            for (k, (label, &value)) in labels.iter().zip(values).enumerate() {
+                if !self.cells(start).cells(label).spelt(batch.get(k)) {
+                    self.number(value);
+                }
+                self.end();
+            }
         }
     }
 }
