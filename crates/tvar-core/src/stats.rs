@@ -4,6 +4,8 @@ use ndarray::{Array1, Array2, Axis};
 use statrs::function::beta::beta_reg;
 use statrs::function::gamma::gamma_ur;
 
+use crate::simd::{Eight, dispatched};
+
 /// The mean, or NaN when no value is present.
 pub(crate) fn mean(values: &[f64]) -> f64 {
     let (chunks, tail) = values.as_chunks::<8>();
@@ -28,27 +30,35 @@ pub(crate) fn mean_square(values: &[f64], centre: f64) -> f64 {
 /// The number of values that are present, and the sums of their distances from `centre` and of the
 /// squares of those.
 pub(crate) fn moments(values: &[f64], centre: f64) -> [f64; 3] {
-    const WIDTH: usize = 16;
-    let add = move |sums: &mut [[f64; WIDTH]; 3], lane: usize, value: f64| {
-        let distance = value - centre;
-        let distance = if value.is_nan() { 0.0 } else { distance };
-        sums[0][lane] += if value.is_nan() { 0.0 } else { 1.0 };
-        sums[1][lane] += distance;
-        sums[2][lane] += distance * distance;
-    };
-    let (chunks, tail) = values.as_chunks::<WIDTH>();
-    let mut sums = crate::simd::vectorised(
-        #[inline(always)]
-        || {
-            let mut sums = [[0.0; WIDTH]; 3];
-            for chunk in chunks {
-                (0..WIDTH).for_each(|lane| add(&mut sums, lane, chunk[lane]));
+    const TILE: usize = 512;
+    let mut totals = [0.0; 3];
+    for tile in values.chunks(TILE) {
+        let (vectors, tail) = tile.as_chunks();
+        let whole = moments_of_all(vectors, centre);
+        let (mut sums, rest) = if whole[1].is_nan() { ([0.0; 3], tile) } else { (whole, tail) };
+        for distance in rest.iter().filter(|value| !value.is_nan()).map(|value| value - centre) {
+            sums = [sums[0] + 1.0, sums[1] + distance, sums[2] + distance * distance];
+        }
+        totals = std::array::from_fn(|k| totals[k] + sums[k]);
+    }
+    totals
+}
+
+dispatched! {
+    /// As [`moments`], where no value is missing.
+    fn moments_of_all(simd, values: &'a [[f64; 16]], centre: f64) -> [f64; 3] {
+        let mut sums = [Eight::splat(simd, 0.0); 2];
+        let mut squares = sums;
+        for pair in values {
+            for (k, &vector) in pair.as_chunks().0.iter().enumerate() {
+                let distance = Eight::new(simd, vector) - Eight::splat(simd, centre);
+                sums[k] = sums[k] + distance;
+                squares[k] = distance.mul_add(distance, squares[k]);
             }
-            sums
-        },
-    );
-    tail.iter().enumerate().for_each(|(lane, &value)| add(&mut sums, lane, value));
-    sums.map(|lanes| lanes.iter().sum())
+        }
+        let count = values.as_flattened().len() as f64;
+        [count, (sums[0] + sums[1]).sum(), (squares[0] + squares[1]).sum()]
+    }
 }
 
 /// The mean of a sequence, or NaN when no value is present.
@@ -88,6 +98,7 @@ pub(crate) fn argmin(values: impl IntoIterator<Item = f64>) -> Option<usize> {
 }
 
 /// Where the parabola through three equally spaced values turns, in steps from the middle one.
+#[inline]
 pub(crate) fn vertex(before: f64, at: f64, after: f64) -> f64 {
     let offset = 0.5 * (before - after) / (before - 2.0 * at + after);
     if offset.is_finite() { offset.clamp(-1.0, 1.0) } else { 0.0 }

@@ -62,8 +62,8 @@ impl Validation {
     ) -> Self {
         // Each stretch counts equally, or one loud artefact would decide the tests.
         let window = (residuals.len() as f64 / 16.0).clamp(16.0, 256.0);
-        let level = LocalMean::of_squares(residuals, window).at_every_sample();
-        let standardised = Centred::standardised(residuals, level);
+        let standardised =
+            Centred::standardised(residuals, &LocalMean::of_squares(residuals, window));
 
         let lags = evolution.lags(Source::Output);
         let mut a = Vec::new();
@@ -102,16 +102,19 @@ impl Centred {
         Self::about(sum / present.max(1.0), present, values)
     }
 
-    /// Residuals over the root of their local mean square, in the place of that.
-    fn standardised(residuals: &[f64], mut level: Vec<f64>) -> Self {
+    /// Residuals over the root of their local mean square.
+    fn standardised(residuals: &[f64], level: &LocalMean) -> Self {
         let mut present = 0.0;
         let mut sum = 0.0;
-        for (tile, residuals) in level.chunks_mut(TILE).zip(residuals.chunks(TILE)) {
+        let mut values = Vec::with_capacity(residuals.len());
+        level.for_each_stretch(&mut |span, level| {
+            values.extend_from_slice(&residuals[span.clone()]);
+            let tile = &mut values[span];
             vectorised(
                 #[inline(always)]
                 || {
-                    for k in 0..tile.len().min(residuals.len()) {
-                        let ratio = residuals[k] / tile[k].sqrt();
+                    for k in 0..tile.len().min(level.len()) {
+                        let ratio = tile[k] / level[k].sqrt();
                         tile[k] = if ratio.is_finite() { ratio } else { f64::NAN };
                     }
                 },
@@ -119,8 +122,8 @@ impl Centred {
             let [count, total, _] = moments(tile, 0.0);
             present += count;
             sum += total;
-        }
-        Self::about(sum / present.max(1.0), present, level)
+        });
+        Self::about(sum / present.max(1.0), present, values)
     }
 
     fn about(centre: f64, present: f64, mut values: Vec<f64>) -> Self {

@@ -13,7 +13,7 @@ use crate::evolution::Evolution;
 use crate::linalg::{self, small};
 use crate::order;
 use crate::regressors::Regressors;
-use crate::signal::{LocalMean, local_power, variance_window};
+use crate::signal::{LocalMean, variance_window};
 use crate::simd::{add_scaled, short_dot};
 
 /// A filter has diverged when it errs by this many times the largest sample.
@@ -196,7 +196,7 @@ pub(super) fn tune(regressors: &Regressors, fs: f64, settings: Adaptive) -> Resu
     let scale = scale_of(regressors, &excerpts)?;
 
     let tuned = |longest| {
-        let power = local_power(regressors.output, fs);
+        let power = LocalMean::of_squares(regressors.output, variance_window(fs, regressors.len()));
         let mut weights = regressors.presence();
         divide_weights(&mut weights, &power, &power);
         best_memory(regressors, &excerpts, fs, longest, |memories| {

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::estimate::Estimate;
 use super::kernels;
-use super::pieces::{Piece, cuts, pieces};
+use super::pieces::{OVERLAP, Piece, ROUGH_OVERLAP, cuts, pieces};
 use super::plan::Plan;
 use super::settings::Kalman;
 use super::state_space::{FILTER, Innovations, LookAhead, Pass, Track, disagreement};
@@ -57,6 +57,7 @@ struct Run<'a> {
     overlap: usize,
     cuts: Vec<usize>,
     checks_seams: bool,
+    keeps_innovations: bool,
     /// The cuts at which the two sides disagreed.
     faulty: Vec<usize>,
     /// Whether a state changed when it saw past its horizon.
@@ -73,7 +74,8 @@ impl<'a> Run<'a> {
             && !kernels::is_single(&whole, look_ahead)
             && !cuts(&whole, 0).is_empty();
         let overlap = match plan.estimate.memory {
-            Some(seconds) => settings.overlap * seconds * fs,
+            Some(seconds) if settings.is_rough => ROUGH_OVERLAP * seconds * fs,
+            Some(seconds) => OVERLAP * seconds * fs,
             None if may_gain => EXACT_OVERLAP * slowest_memory(&whole, fs),
             None => f64::INFINITY,
         } as usize;
@@ -84,6 +86,7 @@ impl<'a> Run<'a> {
             look_ahead,
             overlap,
             checks_seams: plan.estimate.memory.is_none(),
+            keeps_innovations: !settings.is_rough,
             faulty: Vec::new(),
             is_short_sighted: false,
             output: Output::default(),
@@ -99,7 +102,7 @@ impl<'a> Run<'a> {
         let len = self.whole.span.end;
         self.output = Output {
             pass: Pass::default(),
-            innovations: vec![0.0; len],
+            innovations: vec![0.0; if self.keeps_innovations { len } else { 0 }],
             noise_shares: vec![f64::NAN; len.div_ceil(self.reading_step())],
             is_one_sweep: self.look_ahead == LookAhead::All && self.cuts.is_empty(),
         };
@@ -116,12 +119,10 @@ impl<'a> Run<'a> {
     fn observe(&mut self, innovations: Innovations) {
         let span = innovations.span.clone();
         let weights = &self.whole.weights[span.clone()];
-        innovations.write(
-            &mut self.output.innovations,
-            self.whole.weights,
-            f64::NAN,
-            |error, _| error,
-        );
+        if self.keeps_innovations {
+            let kept = &mut self.output.innovations;
+            innovations.write(kept, self.whole.weights, f64::NAN, |error, _| error);
+        }
         let step = self.reading_step();
         for reading in span.start.div_ceil(step)..span.end.div_ceil(step) {
             let k = reading * step - span.start;

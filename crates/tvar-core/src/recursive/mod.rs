@@ -35,7 +35,6 @@ use crate::error::{
 use crate::limits::{MAX_STATES, Quantity};
 use crate::order;
 use crate::regressors::{Regressors, Series, Structure};
-use pieces::ROUGH_OVERLAP;
 use plan::Plan;
 use settings::{Checked, Kalman};
 
@@ -59,14 +58,15 @@ pub fn estimate_many(
     run(prepare(problems, structure), settings.check())
 }
 
-/// As [`estimate_many`], but sooner for long signals, whose pieces overlap less.
+/// As [`estimate_many`], but sooner: there are no innovations, and the pieces of a long signal
+/// overlap less.
 pub(crate) fn estimate_roughly(
     problems: &[(Series, &[usize])],
     structure: &Structure,
     settings: &Settings,
 ) -> Vec<Result<Estimate>> {
     let rough = settings.check().map(|checked| match checked {
-        Checked::Kalman(kalman) => Checked::Kalman(Kalman { overlap: ROUGH_OVERLAP, ..kalman }),
+        Checked::Kalman(kalman) => Checked::Kalman(Kalman { is_rough: true, ..kalman }),
         other => other,
     });
     run(prepare(problems, structure), rough)

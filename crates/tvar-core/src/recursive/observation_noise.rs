@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use super::kernels;
 use super::pieces::{cuts, pieces};
-use super::state_space::{FILTER, Track};
+use super::state_space::{FILTER, Precision, Track};
 use super::tuning::{Scale, pilot_memory};
 use crate::error::Result;
 use crate::regressors::Regressors;
-use crate::signal::local_mean;
+use crate::signal::LocalMean;
 use crate::simd::vectorised;
 use crate::term::{Source, Term};
 
@@ -27,16 +27,14 @@ pub(super) const LEAST_SHARE: f64 = 1e-10;
 const LEAST_OVERALL_SHARE: f64 = 1e-14;
 
 /// Divides weights by a variance, which is kept above a tiny share of the signal's power.
-pub(super) fn divide_weights(weights: &mut [f64], variance: &[f64], power: &[f64]) {
-    let quietest = LEAST_OVERALL_SHARE * crate::stats::mean(power);
-    vectorised(
-        #[inline(always)]
-        || {
-            for ((weight, variance), power) in weights.iter_mut().zip(variance).zip(power) {
-                *weight /= variance.max(LEAST_SHARE * power).max(quietest);
-            }
-        },
-    );
+pub(super) fn divide_weights(weights: &mut [f64], variance: &LocalMean, power: &LocalMean) {
+    let variance = variance.at_least(LEAST_SHARE, power, LEAST_OVERALL_SHARE * power.overall());
+    variance.for_each_stretch(&mut |span, variance| {
+        vectorised(
+            #[inline(always)]
+            || weights[span].iter_mut().zip(variance).for_each(|(weight, level)| *weight /= level),
+        );
+    });
 }
 
 /// What a first filter run works on. It takes the observation noise as proportional to the power.
@@ -44,8 +42,9 @@ pub(super) fn divide_weights(weights: &mut [f64], variance: &[f64], power: &[f64
 pub(super) struct Pilot<'a> {
     pub regressors: &'a Regressors<'a>,
     pub fs: f64,
-    pub power: &'a [f64],
+    pub power: &'a LocalMean,
     pub excerpts: &'a [Range<usize>],
+    pub precision: Precision,
 }
 
 impl Pilot<'_> {
@@ -72,7 +71,7 @@ impl Pilot<'_> {
 
     /// A function of each innovation and its noise share.
     fn run(self, unobserved: f64, map: impl Fn(f64, f64) -> f64) -> Result<Vec<f64>> {
-        let Self { regressors, fs, power, excerpts } = self;
+        let Self { regressors, fs, power, excerpts, precision } = self;
         let len = regressors.len();
         let mut weights = regressors.presence();
         divide_weights(&mut weights, power, power);
@@ -81,7 +80,7 @@ impl Pilot<'_> {
         // R is only a share of the power, but the gains stay the same when P, Q and R share a factor.
         let dynamics = scale.dynamics(&scale.inverse, memory, false);
 
-        let whole = Track::new(regressors, &weights, &dynamics);
+        let whole = Track { precision, ..Track::new(regressors, &weights, &dynamics) };
         let overlap = (PILOT_OVERLAP * memory) as usize;
         let pieces = pieces(len, &cuts(&whole, overlap), overlap, 0);
         let tracks: Vec<Track> = pieces.iter().map(|piece| piece.of(&whole)).collect();
@@ -94,31 +93,37 @@ impl Pilot<'_> {
 }
 
 /// Whether any square stands far above the local variance.
-pub(super) fn has_outliers(squares: &[f64], variance: &[f64]) -> bool {
-    vectorised(
-        #[inline(always)]
-        || {
-            let pairs = squares.iter().zip(variance);
-            pairs.fold(0, |any, (square, level)| any | u64::from(*square > OUTLIER * level)) > 0
-        },
-    )
+pub(super) fn has_outliers(squares: &[f64], variance: &LocalMean) -> bool {
+    let mut any = 0;
+    variance.for_each_stretch(&mut |span, variance| {
+        any |= vectorised(
+            #[inline(always)]
+            || {
+                let pairs = squares[span].iter().zip(variance);
+                pairs.fold(0, |any, (square, level)| any | u64::from(*square > OUTLIER * level))
+            },
+        );
+    });
+    any > 0
 }
 
 /// Re-estimates the variance under `window` with outliers clipped, and returns the clipped squares.
-pub(super) fn clip_outliers(squares: &[f64], window: f64, variance: &mut Vec<f64>) -> Vec<f64> {
-    let mut clipped = Vec::new();
+pub(super) fn clip_outliers(squares: &[f64], window: f64, variance: &mut LocalMean) -> Vec<f64> {
+    let mut clipped = vec![0.0; squares.len()];
     for _ in 0..CLIPPING_ROUNDS {
-        clipped = std::mem::take(variance);
-        vectorised(
-            #[inline(always)]
-            || {
-                for (level, &square) in clipped.iter_mut().zip(squares) {
-                    let bound = ROBUST_BOUND * *level;
-                    *level = if square > bound { bound } else { square };
-                }
-            },
-        );
-        *variance = local_mean(&clipped, window);
+        variance.for_each_stretch(&mut |span, variance| {
+            let inputs = squares[span.clone()].iter().zip(variance);
+            vectorised(
+                #[inline(always)]
+                || {
+                    for (clipped, (&square, level)) in clipped[span].iter_mut().zip(inputs) {
+                        let bound = ROBUST_BOUND * level;
+                        *clipped = if square > bound { bound } else { square };
+                    }
+                },
+            );
+        });
+        *variance = LocalMean::of(&clipped, window);
     }
     clipped
 }
@@ -127,25 +132,26 @@ pub(super) fn clip_outliers(squares: &[f64], window: f64, variance: &mut Vec<f64
 /// how many gross outliers there were.
 pub(super) fn discount_outliers(
     squares: &[f64],
-    variance: &[f64],
+    variance: &LocalMean,
     reach: usize,
     weights: &mut [f64],
 ) -> usize {
     let mut factor = 1.0f64;
     let mut until = 0;
     let mut gross = 0;
-    for (t, ((weight, square), level)) in weights.iter_mut().zip(squares).zip(variance).enumerate()
-    {
-        if t > until {
-            factor = 1.0;
+    variance.for_each_stretch(&mut |span, variance| {
+        for (t, level) in span.zip(variance) {
+            if t > until {
+                factor = 1.0;
+            }
+            if squares[t] > ROBUST_BOUND * level {
+                let excess = squares[t] / level;
+                factor = factor.min(ROBUST_BOUND / excess);
+                until = t + reach;
+                gross += usize::from(excess > OUTLIER);
+            }
+            weights[t] *= factor;
         }
-        if *square > ROBUST_BOUND * level {
-            let excess = square / level;
-            factor = factor.min(ROBUST_BOUND / excess);
-            until = t + reach;
-            gross += usize::from(excess > OUTLIER);
-        }
-        *weight *= factor;
-    }
+    });
     gross
 }

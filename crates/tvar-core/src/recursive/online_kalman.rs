@@ -7,7 +7,7 @@ use ndarray::aview1;
 use super::observation_noise::{LEAST_SHARE, ROBUST_BOUND};
 use super::scalar::{Cumulants, Filter, Step};
 use super::settings::{Adaptation, Kalman, Memory};
-use super::state_space::{Dynamics, Pass};
+use super::state_space::{Dynamics, Pass, Precision};
 use super::tuning::{Scale, Tuner};
 use crate::error::Result;
 use crate::evolution::Evolution;
@@ -80,6 +80,7 @@ impl OnlineKalman {
                 // A warm-up is too short to show in which directions the coefficients move.
                 let scale = &Scale::new(warm_up, &weights, &excerpts)?;
                 let tuner = Tuner {
+                    precision: Precision::Double,
                     regressors: warm_up,
                     weights: &weights,
                     excerpts: &excerpts,

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::state_space::{BLOCK, LANES, Track, rows_within};
+use super::state_space::{BLOCK, Precision, Track, rows_within};
 
 /// Pieces overlap by this many memories, after which e⁻¹² of a filter's start is left.
 pub(super) const OVERLAP: f64 = 12.0;
@@ -17,11 +17,20 @@ const LONGEST_UNCUT: usize = 32_768;
 /// A shorter piece is not worth setting up.
 const SHORTEST_PIECE: usize = 4096;
 /// A piece is at least this many overlaps long, or more lanes would only repeat each other's work.
-const LEAST_OVERLAPS: usize = 3;
+const LEAST_OVERLAPS: usize = 2;
 /// It is not cut further once it is this many overlaps long, unless there are lanes to fill.
 const AMPLE_OVERLAPS: usize = 8;
 /// The smoother saves P once a block. Samples times elements of P in a piece, for 16 MB of those.
 const SAVED_ELEMENTS: usize = 1 << 27;
+/// Mean squares of a signal whose products are all far from the ends of single precision's range.
+const SINGLE_RANGE: Range<f64> = 1e-20..1e20;
+
+/// The precision for a signal of `len` samples and this mean square, if the result need not be the
+/// textbook's. Single precision doubles the lanes, which only a long signal's pieces can fill.
+pub(super) fn rough_precision(len: usize, power: f64) -> Precision {
+    let gains = len > LONGEST_UNCUT && SINGLE_RANGE.contains(&power);
+    if gains { Precision::Single } else { Precision::Double }
+}
 
 /// One run of the filter, and the part of it that counts.
 pub(super) struct Piece {
@@ -44,7 +53,8 @@ pub(super) fn cuts(whole: &Track, overlap: usize) -> Vec<usize> {
     }
     let overlap = overlap.min(len);
     let affordable = (SAVED_ELEMENTS / whole.regressors.width().pow(2)).max(LONGEST_UNCUT);
-    let wanted = len.div_ceil(affordable.max(AMPLE_OVERLAPS * overlap)).next_multiple_of(LANES);
+    let lanes = whole.precision.lanes();
+    let wanted = len.div_ceil(affordable.max(AMPLE_OVERLAPS * overlap)).next_multiple_of(lanes);
     let count = wanted.min(len / (LEAST_OVERLAPS * overlap).max(SHORTEST_PIECE));
     (1..count).map(|k| k * len / count).collect()
 }

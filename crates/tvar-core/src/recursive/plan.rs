@@ -1,20 +1,19 @@
 //! What is settled before the final Kalman run: the noise levels and the dynamics.
 
-use std::ops::Range;
-
 use super::estimate::Estimate;
 use super::observation_noise::{
     Pilot, clip_outliers, discount_outliers, divide_weights, has_outliers,
 };
+use super::pieces::rough_precision;
 use super::scalar;
 use super::settings::{Adaptation, Kalman, Memory, Smoothing};
-use super::state_space::{Dynamics, FILTER, LookAhead, Track};
+use super::state_space::{Dynamics, FILTER, LookAhead, Precision, Track};
 use super::tuning::{Scale, Tuner, short_level_window};
 use crate::error::Result;
-use crate::evolution::{Evolution, pick};
+use crate::evolution::Evolution;
 use crate::order;
 use crate::regressors::Regressors;
-use crate::signal::{LocalMean, local_mean, local_power, variance_window};
+use crate::signal::{LocalMean, variance_window};
 
 /// One signal, ready for the final run.
 pub(super) struct Plan<'a> {
@@ -22,6 +21,7 @@ pub(super) struct Plan<'a> {
     pub rows: &'a [usize],
     pub weights: Vec<f64>,
     pub dynamics: Dynamics,
+    precision: Precision,
     /// The result, still without coefficients and innovations.
     pub estimate: Estimate,
 }
@@ -34,10 +34,15 @@ impl<'a> Plan<'a> {
         rows: &'a [usize],
     ) -> Result<Self> {
         let excerpts = order::excerpts(regressors.output, fs);
+        let power = LocalMean::of_squares(regressors.output, variance_window(fs, regressors.len()));
+        let precision = match settings.state_noise {
+            Adaptation::Parameter(_) => Precision::Double,
+            Adaptation::Memory(_) => rough_precision(regressors.len(), power.overall()),
+        };
+        let (power, excerpts) = (&power, &excerpts[..]);
         let has_moving_average = !regressors.residuals.is_empty();
         if has_moving_average && !settings.is_textbook() {
-            let power = &local_power(regressors.output, fs);
-            let pilot = Pilot { regressors: &regressors, fs, power, excerpts: &excerpts };
+            let pilot = Pilot { regressors: &regressors, fs, power, excerpts, precision };
             regressors.residuals = pilot.long_ar_innovations()?;
         }
         let mut estimate = Estimate {
@@ -47,8 +52,9 @@ impl<'a> Plan<'a> {
             parameters_per_sample: 0.0,
             outliers: 0,
         };
-        let (weights, squares) = weigh(&regressors, &excerpts, settings, rows, &mut estimate)?;
-        let (dynamics, memory) = dynamics(&regressors, &weights, &excerpts, fs, settings)?;
+        let pilot = Pilot { regressors: &regressors, fs, power, excerpts, precision };
+        let (weights, squares) = weigh(pilot, settings, rows, &mut estimate)?;
+        let (dynamics, memory) = dynamics(pilot, &weights, settings)?;
         estimate.memory = memory;
         if let Some(window) = short_level_window(memory, fs, regressors.len()) {
             estimate.evolution.power = LocalMean::of_squares(regressors.output, window).at(rows);
@@ -59,13 +65,13 @@ impl<'a> Plan<'a> {
         if has_moving_average && settings.is_textbook() {
             feed_back_innovations(&mut regressors, &weights, &dynamics);
         }
-        Ok(Self { regressors, rows, weights, dynamics, estimate })
+        Ok(Self { regressors, rows, weights, dynamics, precision, estimate })
     }
 
     /// The run over the whole signal.
     pub fn track(&self) -> Track<'_> {
         let Self { regressors, rows, weights, dynamics, .. } = self;
-        Track { rows, ..Track::new(regressors, weights, dynamics) }
+        Track { rows, precision: self.precision, ..Track::new(regressors, weights, dynamics) }
     }
 
     pub fn look_ahead(&self, settings: &Kalman) -> LookAhead {
@@ -83,16 +89,14 @@ impl<'a> Plan<'a> {
 /// 1/R at every sample and, unless R is given, the squares whose local mean it is. Also gives
 /// `estimate` its variance, power and number of outliers.
 fn weigh(
-    regressors: &Regressors,
-    excerpts: &[Range<usize>],
+    pilot: Pilot,
     settings: &Kalman,
     rows: &[usize],
     estimate: &mut Estimate,
 ) -> Result<(Vec<f64>, Option<Vec<f64>>)> {
     let evolution = &mut estimate.evolution;
-    let fs = evolution.fs;
+    let Pilot { regressors, fs, power, .. } = pilot;
     let window = variance_window(fs, regressors.len());
-    let power = LocalMean::of_squares(regressors.output, window);
     evolution.power = power.at(rows);
     let mut weights = if settings.is_textbook() {
         regressors.presence_from_start()
@@ -108,9 +112,8 @@ fn weigh(
         }
     }
 
-    let power = &power.at_every_sample();
-    let mut squares = Pilot { regressors, fs, power, excerpts }.squares()?;
-    let mut variance = local_mean(&squares, window);
+    let mut squares = pilot.squares()?;
+    let mut variance = LocalMean::of(&squares, window);
     if settings.robust.unwrap_or_else(|| has_outliers(&squares, &variance)) {
         let clipped = clip_outliers(&squares, window, &mut variance);
         estimate.outliers =
@@ -121,18 +124,13 @@ fn weigh(
         return Ok((weights, None));
     }
     divide_weights(&mut weights, &variance, power);
-    evolution.variance = pick(&variance, rows);
+    evolution.variance = variance.at(rows);
     Ok((weights, Some(squares)))
 }
 
 /// How the coefficients move, and the memory in seconds unless the state noise is given.
-fn dynamics(
-    regressors: &Regressors,
-    weights: &[f64],
-    excerpts: &[Range<usize>],
-    fs: f64,
-    settings: &Kalman,
-) -> Result<(Dynamics, Option<f64>)> {
+fn dynamics(pilot: Pilot, weights: &[f64], settings: &Kalman) -> Result<(Dynamics, Option<f64>)> {
+    let Pilot { regressors, fs, excerpts, precision, .. } = pilot;
     let smooth_trend = settings.smooth_trend;
     let memory = match settings.state_noise {
         Adaptation::Parameter(noise) => {
@@ -141,7 +139,7 @@ fn dynamics(
         Adaptation::Memory(memory) => memory,
     };
     let scale = Scale::new(regressors, weights, excerpts)?;
-    let tuner = Tuner { regressors, weights, excerpts, scale: &scale, fs };
+    let tuner = Tuner { regressors, weights, excerpts, scale: &scale, fs, precision };
     let shape = tuner.shape();
     let seconds = match memory {
         Memory::Given(seconds) => seconds,

@@ -1,6 +1,5 @@
 //! The settings as a caller gives them, and the checked form that each method takes.
 
-use super::pieces::OVERLAP;
 use crate::error::{Result, require, require_positive};
 
 /// A recursive estimator.
@@ -105,8 +104,9 @@ pub(super) struct Kalman {
     pub smooth_trend: bool,
     pub uncertainty: bool,
     pub robust: Option<bool>,
-    /// The memories by which the pieces of a long signal overlap, unless the state noise is given.
-    pub overlap: f64,
+    /// Whether the estimate is only a start for corrections. It then has no innovations, and the
+    /// pieces of a long signal overlap less.
+    pub is_rough: bool,
 }
 
 impl Kalman {
@@ -174,7 +174,7 @@ impl Settings {
             smooth_trend: self.smooth_trend,
             uncertainty: self.uncertainty,
             robust: self.robust,
-            overlap: OVERLAP,
+            is_rough: false,
         })
     }
 

@@ -5,10 +5,8 @@ use std::ops::Range;
 use ndarray::Array2;
 
 use crate::regressors::Regressors;
-use crate::simd::vectorised;
+use crate::simd::{VECTOR_BYTES, vectorised};
 
-/// Tracks that run side by side: the lanes of the widest supported vector.
-pub(super) const LANES: usize = 8;
 /// Samples that are filtered at a time. Between blocks, a smoother may save the filter's state.
 pub(super) const BLOCK: usize = 256;
 
@@ -35,6 +33,21 @@ impl Dynamics {
     }
 }
 
+/// The least precision in which a track may be filtered.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Precision {
+    /// Unless its rounding errors turn out to matter.
+    Single,
+    Double,
+}
+
+impl Precision {
+    /// Tracks that run side by side in the widest supported vector.
+    pub fn lanes(self) -> usize {
+        VECTOR_BYTES / if self == Self::Single { size_of::<f32>() } else { size_of::<f64>() }
+    }
+}
+
 /// One run of the filter over part of a signal.
 #[derive(Clone)]
 pub(super) struct Track<'a> {
@@ -47,12 +60,15 @@ pub(super) struct Track<'a> {
     pub rows: &'a [usize],
     /// The samples ahead that a smoothed state must see at least, if it need not see all.
     pub horizon: Option<usize>,
+    pub precision: Precision,
 }
 
 impl<'a> Track<'a> {
     /// A run over a whole signal that gives no states.
     pub fn new(regressors: &'a Regressors<'a>, weights: &'a [f64], dynamics: &'a Dynamics) -> Self {
-        Self { regressors, weights, dynamics, span: 0..regressors.len(), rows: &[], horizon: None }
+        let span = 0..regressors.len();
+        let precision = Precision::Double;
+        Self { regressors, weights, dynamics, span, rows: &[], horizon: None, precision }
     }
 
     /// The block that starts `first` samples into the span; shorter or empty at its end.
@@ -121,7 +137,8 @@ impl<'a> Innovations<'a> {
     }
 }
 
-/// Takes a track's index and its innovations, a block at a time while they are still in cache.
+/// Takes a track's index and its innovations, a block at a time while they are still in cache. If
+/// the track has to be run again, they come again from its start.
 pub(super) type Observer<'a> = dyn FnMut(usize, Innovations) + 'a;
 
 /// The states that a run gives.

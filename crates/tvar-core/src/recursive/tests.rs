@@ -1,9 +1,10 @@
 use ndarray::{Array1, Array2, Axis};
 use proptest::prelude::*;
 
-use super::state_space::{Dynamics, FILTER, LookAhead, Observer, Pass, Track};
+use super::state_space::{Dynamics, FILTER, LookAhead, Observer, Pass, Precision, Track};
 use super::*;
 use crate::linalg;
+use crate::polynomial::from_pole_pairs;
 use crate::testing::{all_rows, ar_process, assert_close, noise, quick, sine};
 
 const METHODS: [Method; 7] = [
@@ -202,7 +203,7 @@ fn pieces_of_a_long_signal_join_without_seams() {
 
 #[test]
 fn rough_pieces_differ_by_under_a_tenth_of_the_estimate_s_own_error() {
-    let truth = crate::polynomial::from_pole_pairs(&[(0.95, 10.0), (0.8, 22.0), (0.9, 2.0)], 64.0);
+    let truth = from_pole_pairs(&[(0.95, 10.0), (0.8, 22.0), (0.9, 2.0)], 64.0);
     let x = ar_process(&truth, 4, 70_000);
     let rows: Vec<usize> = (0..x.len()).step_by(8).collect();
     let problems = [(Series::new(&x, 64.0), &rows[..])];
@@ -219,6 +220,69 @@ fn rough_pieces_differ_by_under_a_tenth_of_the_estimate_s_own_error() {
         let worst = (&rough - &full).fold(0.0f64, |worst, difference| worst.max(difference.abs()));
         assert!(worst > 0.0 && worst < 0.1 * error, "{worst} of {error}");
     }
+}
+
+/// The states that the default settings give a long signal in single precision, and in double.
+fn in_both_precisions(
+    x: &[f64],
+    order: usize,
+    memory: f64,
+    look_ahead: LookAhead,
+) -> [Vec<f64>; 2] {
+    let rows: Vec<usize> = (0..x.len()).step_by(50).collect();
+    let Ok(Checked::Kalman(kalman)) =
+        Settings { memory: Some(memory), ..Settings::default() }.check()
+    else {
+        panic!("not a Kalman method")
+    };
+    let plan = Plan::new(regressors(x, order), 64.0, &kalman, &rows).unwrap();
+    assert_eq!(plan.track().precision, Precision::Single);
+    [Precision::Single, Precision::Double].map(|precision| {
+        by_fastest_kernel(&[Track { precision, ..plan.track() }], look_ahead).remove(0).0.states
+    })
+}
+
+#[test]
+fn single_precision_moves_no_coefficient_by_more_than_a_ten_thousandth() {
+    let rhythms = from_pole_pairs(&[(0.97, 10.0), (0.8, 22.0)], 64.0);
+    let parts = ar_process(&rhythms, 4, 40_000).into_iter().zip(ar_process(&[0.95], 5, 40_000));
+    let mut x: Vec<f64> = parts.map(|(rhythm, slope)| 1e-6 * (rhythm + 2.0 * slope)).collect();
+    x[9000..9100].iter_mut().for_each(|x| *x *= 50.0);
+    x[20_000..21_000].fill(f64::NAN);
+    for (order, memory) in [(2, 0.3), (8, 1.0), (8, 60.0), (13, 5.0), (24, 20.0)] {
+        for look_ahead in [FILTER, LookAhead::All] {
+            let [single, double] = in_both_precisions(&x, order, memory, look_ahead);
+            assert_ne!(single, double);
+            assert_close(&single, &double, 1e-4);
+        }
+    }
+}
+
+#[test]
+fn where_rounding_would_matter_the_run_is_repeated_in_double_precision() {
+    let hiss = noise(1, 40_000);
+    let tone = sine(10.0, 64.0, hiss.len());
+    let pure: Vec<f64> = tone.iter().zip(&hiss).map(|(tone, hiss)| tone + 1e-4 * hiss).collect();
+    // Here the start and the averages over the whole signal give no warning.
+    let late = [&hiss[..36_000], &pure[36_000..]].concat();
+    for x in [pure, late] {
+        for look_ahead in [FILTER, LookAhead::All] {
+            let [single, double] = in_both_precisions(&x, 6, 1.0, look_ahead);
+            assert_eq!(single, double);
+        }
+    }
+}
+
+#[test]
+fn a_long_signal_has_the_same_model_in_any_unit() {
+    let x = ar_process(&[1.2, -0.7, 0.1], 4, 40_000);
+    let rows: Vec<usize> = (0..x.len()).step_by(100).collect();
+    let settings = Settings { memory: Some(2.0), ..Settings::default() };
+    let [plain, scaled @ ..] = [1.0, 1e-30, 1e-10, 1e9, 1e30].map(|factor| {
+        let x: Vec<f64> = x.iter().map(|x| x * factor).collect();
+        track(regressors(&x, 3), 64.0, &settings, &rows).unwrap().evolution.coefficients
+    });
+    scaled.iter().for_each(|scaled| assert_close(scaled, &plain, 1e-4));
 }
 
 #[test]

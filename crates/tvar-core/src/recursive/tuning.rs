@@ -10,7 +10,7 @@ use std::ops::Range;
 use ndarray::{Array1, Array2, s};
 
 use super::kernels;
-use super::state_space::{Dynamics, FILTER, Innovations, LANES, LookAhead, Track};
+use super::state_space::{Dynamics, FILTER, Innovations, LookAhead, Precision, Track};
 use crate::error::{Result, require_samples};
 use crate::linalg;
 use crate::regressors::Regressors;
@@ -22,8 +22,8 @@ use crate::stats::{argmax, three_digits, vertex};
 const TILT: f64 = 0.8;
 /// The prior's covariance in units of G⁻¹, which is that of one sample: it weighs as much as two.
 const PRIOR_SPREAD: f64 = 0.5;
-/// Memories that one scan rates: one for each vector lane, so a scan costs one filter run.
-const CANDIDATES: usize = LANES;
+/// Memories that one scan rates: they fill the lanes of a vector, so a scan costs one filter run.
+const CANDIDATES: usize = 8;
 /// The least share of the signal's power that counts as unexplained. An exact fit would give a
 /// precision that is only rounding error.
 const LEAST_RESIDUAL: f64 = 1e-10;
@@ -118,6 +118,7 @@ pub(super) struct Tuner<'a> {
     pub excerpts: &'a [Range<usize>],
     pub scale: &'a Scale,
     pub fs: f64,
+    pub precision: Precision,
 }
 
 impl Tuner<'_> {
@@ -127,7 +128,8 @@ impl Tuner<'_> {
         span: &Range<usize>,
         rows: &'a [usize],
     ) -> Track<'a> {
-        Track { span: span.clone(), rows, ..Track::new(self.regressors, self.weights, dynamics) }
+        let whole = Track::new(self.regressors, self.weights, dynamics);
+        Track { span: span.clone(), rows, precision: self.precision, ..whole }
     }
 
     /// The shape C, normalised as G⁻¹ is, so that the trace of C·G is the number of coefficients.
@@ -171,16 +173,21 @@ impl Tuner<'_> {
                 .iter()
                 .map(|&memory| self.scale.dynamics(shape, memory, smooth_trend))
                 .collect();
-            let mut totals = vec![Likelihood::default(); memories.len()];
             // One number needs less data than a shape does.
-            for span in self.excerpts.iter().step_by(2) {
-                let tracks: Vec<Track> =
-                    candidates.iter().map(|dynamics| self.track(dynamics, span, &[])).collect();
-                kernels::run(&tracks, FILTER, false, &mut |index, innovations| {
-                    totals[index].add(&innovations, self.weights);
-                });
-            }
-            totals.iter().map(Likelihood::value).collect()
+            let spans = self.excerpts.iter().step_by(2);
+            let tracks: Vec<Track> = spans
+                .flat_map(|span| candidates.iter().map(|dynamics| self.track(dynamics, span, &[])))
+                .collect();
+            let mut parts = vec![Likelihood::default(); tracks.len()];
+            kernels::run(&tracks, FILTER, false, &mut |index, innovations| {
+                if innovations.span.start == tracks[index].span.start {
+                    parts[index] = Likelihood::default();
+                }
+                parts[index].add(&innovations, self.weights);
+            });
+            let of_memory =
+                |k: usize| Likelihood::of_all(parts[k..].iter().step_by(memories.len()));
+            (0..memories.len()).map(of_memory).collect()
         })
     }
 }
@@ -210,8 +217,12 @@ impl Likelihood {
         }
     }
 
-    fn value(&self) -> f64 {
-        0.5 * (self.log_shares - self.samples * (self.squares / self.samples).ln())
+    /// The log-likelihood of several parts that share a scale.
+    fn of_all<'a>(parts: impl Iterator<Item = &'a Self> + Clone) -> f64 {
+        let total = |field: fn(&Self) -> f64| parts.clone().map(field).sum::<f64>();
+        let samples = total(|part| part.samples);
+        let variance = total(|part| part.squares) / samples;
+        0.5 * (total(|part| part.log_shares) - samples * variance.ln())
     }
 }
 

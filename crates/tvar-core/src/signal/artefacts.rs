@@ -63,9 +63,7 @@ pub fn screen(signal: &[f64], fs: f64) -> Screening {
     let shortest_flat = ((fs / 2.0) as usize).max(32).min(signal.len());
     (found.flat, held) = held.into_iter().partition(|run| run.len() >= shortest_flat);
     if !held.is_empty() {
-        let (low, high) = signal.iter().fold((f64::MAX, f64::MIN), |(low, high), &x| {
-            (if x < low { x } else { low }, if x > high { x } else { high })
-        });
+        let (low, high) = extremes(signal);
         // A signal of a few levels, such as a stimulus, lives at its extremes without being clipped.
         if high - low > 4.0 * typical_step {
             let at_rail = held.iter().filter(|run| [low, high].contains(&signal[run.start]));
@@ -73,6 +71,14 @@ pub fn screen(signal: &[f64], fs: f64) -> Screening {
         }
     }
     found
+}
+
+/// The lowest and the highest value.
+fn extremes(signal: &[f64]) -> (f64, f64) {
+    crate::simd::vectorised(
+        #[inline(always)]
+        || signal.iter().fold((f64::MAX, f64::MIN), |(low, high), &x| (low.min(x), high.max(x))),
+    )
 }
 
 /// A quick, branch-free proof that a block has no missing value, jump or triple repeat.

@@ -4,6 +4,7 @@ use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 
 use super::gaps::bridge;
 use super::prediction::fill_gaps;
+use super::section::{Direction, Section};
 use crate::error::{Result, require, require_positive};
 use crate::stats::line_fit;
 
@@ -68,14 +69,6 @@ impl Edge {
     }
 }
 
-/// (b0 + b1·z⁻¹ + b0·z⁻²) / (1 + a1·z⁻¹ + a2·z⁻²).
-struct Section {
-    b0: f64,
-    b1: f64,
-    a1: f64,
-    a2: f64,
-}
-
 impl Section {
     /// The bilinear transform of a resonator, with a numerator given in terms of cos ω.
     fn new(
@@ -98,8 +91,7 @@ impl Section {
         if signal.is_empty() {
             return;
         }
-        // Ten time constants of the poles.
-        let settling = ((-20.0 / self.a2.ln()) as usize).max(16).min(signal.len());
+        let settling = self.time_constants(10.0).max(16).min(signal.len());
         let gaps = match edge {
             Edge::Mirror => bridge(signal),
             Edge::Tone(_) => fill_gaps(signal, settling),
@@ -111,32 +103,13 @@ impl Section {
 
         let mut state = self.settled(*before.first().unwrap_or(&signal[0]));
         for part in [&mut before[..], signal, &mut after] {
-            self.run(part.iter_mut(), &mut state);
+            self.run(part, Direction::Forward, &mut state);
         }
         let mut state = self.settled(*after.last().unwrap_or(&signal[0]));
         for part in [&mut after[..], signal] {
-            self.run(part.iter_mut().rev(), &mut state);
+            self.run(part, Direction::Backward, &mut state);
         }
         gaps.into_iter().for_each(|gap| signal[gap].fill(f64::NAN));
-    }
-
-    /// The last two inputs and outputs after a constant input.
-    fn settled(&self, level: f64) -> [f64; 4] {
-        let output = level * (2.0 * self.b0 + self.b1) / (1.0 + self.a1 + self.a2);
-        [level, level, output, output]
-    }
-
-    fn run<'a>(&self, samples: impl Iterator<Item = &'a mut f64>, state: &mut [f64; 4]) {
-        let [mut x1, mut x2, mut y1, mut y2] = *state;
-        for sample in samples {
-            let y = (self.b0 * (*sample + x2) + self.b1 * x1 - self.a2 * y2) - self.a1 * y1;
-            x2 = x1;
-            x1 = *sample;
-            y2 = y1;
-            y1 = y;
-            *sample = y;
-        }
-        *state = [x1, x2, y1, y2];
     }
 }
 

@@ -1,10 +1,15 @@
 //! Local averages under a Gaussian window.
 
+use std::ops::Range;
+
 use crate::evolution::pick;
 use crate::simd::{Eight, dispatched};
+use crate::stats::mean;
 
 /// Weighted sums that are computed at once.
-const TOGETHER: usize = 32;
+const TOGETHER: usize = 64;
+/// Samples that are interpolated at a time, in the nearest cache.
+const STRETCH: usize = 1024;
 /// Where more than one sample in so many is read, computing all is faster.
 const DENSE: usize = 4;
 
@@ -84,14 +89,45 @@ impl LocalMean {
     }
 
     pub fn at_every_sample(&self) -> Vec<f64> {
-        // Whole vectors are written, and the next block overwrites what was too much.
+        let mut all = Vec::with_capacity(self.len);
+        self.for_each_stretch(&mut |_, means| all.extend_from_slice(means));
+        all
+    }
+
+    /// Passes `visit` the samples of one short stretch after another, and the mean at each. That
+    /// saves a trip through memory where the means are used once.
+    pub fn for_each_stretch(&self, visit: &mut dyn FnMut(Range<usize>, &[f64])) {
+        let Self { means, block, len } = self;
         let fractions: Vec<f64> =
-            (0..self.block.next_multiple_of(8)).map(|k| self.fraction(k)).collect();
-        let mut smooth = Vec::with_capacity(self.len + 2 * fractions.len());
-        smooth.resize(self.block / 2, self.means.first().copied().unwrap_or(f64::NAN));
-        interpolate(&self.means, fractions.as_chunks().0, self.block, &mut smooth);
-        smooth.resize(self.len, self.means.last().copied().unwrap_or(f64::NAN));
-        smooth
+            (0..block.next_multiple_of(8)).map(|k| self.fraction(k)).collect();
+        let blocks = STRETCH.div_ceil(*block);
+        let mut smooth = vec![0.0; blocks * block + 2 * fractions.len()];
+        let mut done = 0;
+        let mut hand_on = |smooth: &[f64]| {
+            let span = done..(done + smooth.len()).min(*len);
+            done = span.end;
+            visit(span.clone(), &smooth[..span.len()]);
+        };
+        let (Some(&first), Some(&last)) = (means.first(), means.last()) else { return };
+        hand_on(&vec![first; block / 2]);
+        for start in (0..means.len() - 1).step_by(blocks) {
+            let means = &means[start..means.len().min(start + blocks + 1)];
+            interpolate(means, fractions.as_chunks().0, *block, &mut smooth);
+            hand_on(&smooth[..(means.len() - 1) * block]);
+        }
+        hand_on(&vec![last; *block]);
+    }
+
+    /// The mean of the means.
+    pub fn overall(&self) -> f64 {
+        mean(&self.means)
+    }
+
+    /// Raised to `share` times another mean under the same window, and to `least`.
+    pub fn at_least(&self, share: f64, other: &Self, least: f64) -> Self {
+        let pairs = self.means.iter().zip(&other.means);
+        let means = pairs.map(|(own, other)| own.max(share * other).max(least)).collect();
+        Self { means, ..*self }
     }
 }
 
@@ -121,16 +157,17 @@ dispatched! {
 }
 
 dispatched! {
-    /// Appends `block` values on the line between each two means.
-    fn interpolate(simd, means: &'a [f64], fractions: &'a [[f64; 8]], block: usize, smooth: &'a mut Vec<f64>) -> () {
-        for pair in means.windows(2) {
-            let end = smooth.len() + block;
+    /// Writes `block` values on the line between each two means. Whole vectors are written, and the
+    /// next block overwrites what was too much.
+    fn interpolate(simd, means: &'a [f64], fractions: &'a [[f64; 8]], block: usize, smooth: &'a mut [f64]) -> () {
+        for (k, pair) in means.windows(2).enumerate() {
             let from = Eight::splat(simd, pair[0]);
             let rise = Eight::splat(simd, pair[1] - pair[0]);
-            for &fractions in fractions {
-                smooth.extend_from_slice(&(from + Eight::new(simd, fractions) * rise).values);
+            let vectors = smooth[k * block..][..8 * fractions.len()].as_chunks_mut().0;
+            for (vector, &fractions) in vectors.iter_mut().zip(fractions) {
+                std::hint::black_box(());
+                *vector = (from + Eight::new(simd, fractions) * rise).values;
             }
-            smooth.truncate(end);
         }
     }
 }
@@ -139,21 +176,35 @@ dispatched! {
     /// The ratio of two sums under `kernel`, at each place where it fits.
     fn weighted_ratios(simd, kernel: &'a [f64], sums: &'a [f64], counts: &'a [f64]) -> Vec<f64> {
         let mut ratios = Vec::with_capacity(sums.len());
+        let total: f64 = kernel.iter().sum();
         let span = TOGETHER + kernel.len() - 1;
         for (sums, counts) in sums.windows(span).zip(counts.windows(span)).step_by(TOGETHER) {
-            let mut totals = [[Eight::splat(simd, 0.0); 2]; TOGETHER / 8];
-            for ((&weight, sums), counts) in kernel.iter().zip(sums.windows(TOGETHER)).zip(counts.windows(TOGETHER)) {
-                for (k, [sum, count]) in totals.iter_mut().enumerate() {
-                    *sum = Eight::new(simd, sums.as_chunks().0[k]).mul_add(Eight::splat(simd, weight), *sum);
-                    *count = Eight::new(simd, counts.as_chunks().0[k]).mul_add(Eight::splat(simd, weight), *count);
-                }
-            }
-            for [sum, count] in totals {
+            let is_even = counts.iter().fold(true, |even, &count| even & (count == counts[0]));
+            let counts = match is_even {
+                true => [Eight::splat(simd, counts[0] * total); TOGETHER / 8],
+                false => weighted_sums(simd, kernel, counts),
+            };
+            for (sum, count) in weighted_sums(simd, kernel, sums).into_iter().zip(counts) {
                 ratios.extend_from_slice(&(sum / count).values);
             }
         }
         ratios
     }
+}
+
+#[inline(always)]
+fn weighted_sums<S: pulp::Simd>(
+    simd: S,
+    kernel: &[f64],
+    values: &[f64],
+) -> [Eight<S>; TOGETHER / 8] {
+    let mut totals = [Eight::splat(simd, 0.0); TOGETHER / 8];
+    for (&weight, values) in kernel.iter().zip(values.windows(TOGETHER)) {
+        for (total, &values) in totals.iter_mut().zip(values.as_chunks().0) {
+            *total = Eight::new(simd, values).mul_add(Eight::splat(simd, weight), *total);
+        }
+    }
+    totals
 }
 
 #[cfg(test)]

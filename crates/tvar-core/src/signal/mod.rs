@@ -9,6 +9,7 @@ mod interference;
 mod local;
 mod prediction;
 mod resample;
+mod section;
 #[cfg(test)]
 mod tests;
 mod tone;

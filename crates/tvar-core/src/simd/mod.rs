@@ -4,14 +4,33 @@
 
 mod aligned;
 mod eight;
+mod real;
 mod transpose;
 
 pub(crate) use aligned::Aligned;
 pub(crate) use eight::{Eight, dispatched};
+pub(crate) use real::Real;
 pub(crate) use transpose::{deinterleave, interleave, transpose_singles};
 
+/// The size of the widest supported vector.
+pub(crate) const VECTOR_BYTES: usize = 64;
 /// Independent partial sums: enough to hide the latency of an addition.
 const WIDTH: usize = 16;
+
+/// Runs `$body` for each `$i` below `$len`, which is at most 8. A loop of this size would not be
+/// unrolled, and its vectors would leave the registers.
+macro_rules! unrolled {
+    ($i:ident < $len:expr, $body:block) => {
+        unrolled!($i, $len, $body, 0 1 2 3 4 5 6 7)
+    };
+    ($i:ident, $len:expr, $body:block, $($k:literal)*) => {$(
+        if const { $k < $len } {
+            let $i: usize = std::convert::identity($k);
+            $body
+        }
+    )*};
+}
+pub(crate) use unrolled;
 
 /// Runs `work` compiled for the best instruction set of this processor. The closure and what it
 /// calls must be `#[inline(always)]` to benefit.

@@ -2,6 +2,10 @@
 //!
 //! The compiler does not find the shuffles for this, so those of AVX2 are spelled out.
 
+use bytemuck::{cast_slice, cast_slice_mut};
+
+use super::Real;
+
 /// A way to transpose squares whose rows each fill 256 bits.
 trait Tiles: Copy {
     fn doubles(self, tile: [[f64; 4]; 4]) -> [[f64; 4]; 4];
@@ -64,34 +68,63 @@ macro_rules! with_tiles {
     }};
 }
 
+/// Calls a function with the transposition of tiles of `$type` as its first argument.
+macro_rules! by_precision {
+    ($type:ty, $tiles:ident, $function:ident($($argument:expr),*)) => {
+        if size_of::<$type>() == size_of::<f32>() {
+            $function(#[inline(always)] |tile| $tiles.singles(tile), $($argument),*)
+        } else {
+            $function(#[inline(always)] |tile| $tiles.doubles(tile), $($argument),*)
+        }
+    };
+}
+
 #[inline(always)]
-fn present(value: f64) -> f64 {
-    if value.is_nan() { 0.0 } else { value }
+fn present<T: Real>(value: f64) -> T {
+    let rounded = T::rounded(value);
+    if rounded.is_nan() { T::zeroed() } else { rounded }
 }
 
 /// Puts each column in its lane of `rows`, with zeros for NaN. There are as many columns as lanes.
-pub(crate) fn interleave(columns: &[&[f64]], rows: &mut [f64]) {
+pub(crate) fn interleave<T: Real>(columns: &[&[f64]], rows: &mut [T]) {
     with_tiles!(interleave_with(columns, rows))
 }
 
 #[inline(always)]
-fn interleave_with(tiles: impl Tiles, columns: &[&[f64]], rows: &mut [f64]) {
+fn interleave_with<T: Real>(tiles: impl Tiles, columns: &[&[f64]], rows: &mut [T]) {
+    by_precision!(T, tiles, interleave_tiles(columns, cast_slice_mut(rows)))
+}
+
+#[inline(always)]
+fn interleave_tiles<T: Real, const N: usize>(
+    transposed: impl Fn([[T; N]; N]) -> [[T; N]; N],
+    columns: &[&[f64]],
+    rows: &mut [T],
+) {
     let lanes = columns.len();
     let len = rows.len() / lanes;
-    let tiled = if lanes.is_multiple_of(4) { len / 4 } else { 0 };
-    let quads = rows.as_chunks_mut::<4>().0;
-    for (group, [a, b, c, d]) in columns.as_chunks().0.iter().enumerate() {
-        let [a, b, c, d] = [a.as_chunks().0, b.as_chunks().0, c.as_chunks().0, d.as_chunks().0];
+    let tiled = if lanes.is_multiple_of(N) { len / N } else { 0 };
+    let width = lanes / N;
+    let parts = rows.as_chunks_mut::<N>().0;
+    for (group, columns) in columns.as_chunks::<N>().0.iter().enumerate() {
+        let mut heads: [&[[f64; N]]; N] = [&[]; N];
+        for i in 0..N {
+            heads[i] = &columns[i].as_chunks().0[..tiled];
+        }
         for k in 0..tiled {
-            let mut tile = [a[k], b[k], c[k], d[k]];
-            tile.as_flattened_mut().iter_mut().for_each(|value| *value = present(*value));
-            let tile = tiles.doubles(tile);
-            for i in 0..4 {
-                quads[(4 * k + i) * (lanes / 4) + group] = tile[i];
+            let mut tile = [[T::zeroed(); N]; N];
+            for i in 0..N {
+                for j in 0..N {
+                    tile[i][j] = present(heads[i][k][j]);
+                }
+            }
+            let tile = transposed(tile);
+            for i in 0..N {
+                parts[(N * k + i) * width + group] = tile[i];
             }
         }
     }
-    for t in 4 * tiled..len {
+    for t in N * tiled..len {
         for (lane, column) in columns.iter().enumerate() {
             rows[t * lanes + lane] = present(column[t]);
         }
@@ -99,29 +132,44 @@ fn interleave_with(tiles: impl Tiles, columns: &[&[f64]], rows: &mut [f64]) {
 }
 
 /// Writes the lanes of `rows` one after another into `columns`, which is as long.
-pub(crate) fn deinterleave(lanes: usize, rows: &[f64], columns: &mut [f64]) {
+pub(crate) fn deinterleave<T: Real>(lanes: usize, rows: &[T], columns: &mut [f64]) {
     with_tiles!(deinterleave_with(lanes, rows, columns))
 }
 
 #[inline(always)]
-fn deinterleave_with(tiles: impl Tiles, lanes: usize, rows: &[f64], columns: &mut [f64]) {
+fn deinterleave_with<T: Real>(tiles: impl Tiles, lanes: usize, rows: &[T], columns: &mut [f64]) {
+    by_precision!(T, tiles, deinterleave_tiles(lanes, cast_slice(rows), columns))
+}
+
+#[inline(always)]
+fn deinterleave_tiles<T: Real, const N: usize>(
+    transposed: impl Fn([[T; N]; N]) -> [[T; N]; N],
+    lanes: usize,
+    rows: &[T],
+    columns: &mut [f64],
+) {
     let len = rows.len() / lanes;
-    if !lanes.is_multiple_of(4) || !len.is_multiple_of(4) {
+    if !lanes.is_multiple_of(N) || !len.is_multiple_of(N) {
         return rows
             .iter()
             .enumerate()
-            .for_each(|(k, &value)| columns[k % lanes * len + k / lanes] = value);
+            .for_each(|(k, &value)| columns[k % lanes * len + k / lanes] = value.into());
     }
-    let [width, height] = [lanes / 4, len / 4];
-    let rows = rows.as_chunks::<4>().0;
-    let columns = columns.as_chunks_mut::<4>().0;
+    let [width, height] = [lanes / N, len / N];
+    let rows = rows.as_chunks::<N>().0;
+    let columns = columns.as_chunks_mut::<N>().0;
     for group in 0..width {
         for k in 0..height {
-            let at = 4 * k * width + group;
-            let tile = [rows[at], rows[at + width], rows[at + 2 * width], rows[at + 3 * width]];
-            let tile = tiles.doubles(tile);
-            for i in 0..4 {
-                columns[(4 * group + i) * height + k] = tile[i];
+            let mut tile = [[T::zeroed(); N]; N];
+            for i in 0..N {
+                tile[i] = rows[(N * k + i) * width + group];
+            }
+            let tile = transposed(tile);
+            for i in 0..N {
+                let column = &mut columns[(N * group + i) * height + k];
+                for j in 0..N {
+                    column[j] = tile[i][j].into();
+                }
             }
         }
     }
@@ -155,20 +203,26 @@ fn transpose_with(tiles: impl Tiles, matrix: &[f32], rows: usize, out: &mut [f32
 mod tests {
     use super::*;
 
+    fn goes_to_its_lane_and_back<T: Real + PartialEq + std::fmt::Debug>(lanes: usize, len: usize) {
+        let mut values: Vec<f64> = (0..lanes * len).map(|k| k as f64).collect();
+        values[0] = f64::NAN;
+        let columns: Vec<&[f64]> = values.chunks(len).collect();
+        let expected: Vec<T> =
+            (0..lanes * len).map(|k| T::rounded((k % lanes * len + k / lanes) as f64)).collect();
+        let [mut fast, mut plain] = [(); 2].map(|()| vec![T::rounded(-1.0); lanes * len]);
+        interleave(&columns, &mut fast);
+        interleave_with(Plain, &columns, &mut plain);
+        assert_eq!([&fast, &plain], [&expected; 2]);
+        let mut back = vec![-1.0; lanes * len];
+        deinterleave(lanes, &fast, &mut back);
+        assert_eq!(back[1..], values[1..]);
+    }
+
     #[test]
     fn every_value_goes_to_its_lane_and_back() {
-        for (lanes, len) in [(1, 5), (2, 8), (4, 11), (8, 12), (8, 263)] {
-            let mut values: Vec<f64> = (0..lanes * len).map(|k| k as f64).collect();
-            values[0] = f64::NAN;
-            let columns: Vec<&[f64]> = values.chunks(len).collect();
-            let expected: Vec<f64> =
-                (0..lanes * len).map(|k| (k % lanes * len + k / lanes) as f64).collect();
-            let [mut fast, mut plain, mut back] = [(); 3].map(|()| vec![-1.0; lanes * len]);
-            interleave(&columns, &mut fast);
-            interleave_with(Plain, &columns, &mut plain);
-            assert_eq!([&fast, &plain], [&expected; 2]);
-            deinterleave(lanes, &fast, &mut back);
-            assert_eq!(back[1..], values[1..]);
+        for (lanes, len) in [(1, 5), (2, 8), (4, 11), (8, 12), (8, 263), (16, 24), (16, 29)] {
+            goes_to_its_lane_and_back::<f32>(lanes, len);
+            goes_to_its_lane_and_back::<f64>(lanes, len);
         }
     }
 

@@ -7,7 +7,8 @@
 use bytemuck::{cast_slice, cast_slice_mut};
 use pulp::Simd;
 
-use crate::simd::prefetch;
+use super::interleaved::Layout;
+use crate::simd::{Real, VECTOR_BYTES, prefetch, unrolled};
 
 /// Rows in each band after the first. The first has up to twice as many.
 const BAND: usize = 4;
@@ -29,106 +30,77 @@ pub(super) fn triangle(size: usize) -> Vec<[usize; 2]> {
     positions
 }
 
-/// One block of the signals, each value a vector of lanes.
-pub(super) struct Samples<'a> {
-    /// Sample t of the block is at `target` + t.
-    pub values: &'a [f64],
-    pub target: usize,
-    /// The same for each regressor.
-    pub offsets: &'a [usize],
-    /// A value in each cache line that the next block will read.
-    pub upcoming: &'a [&'a f64],
-}
-
-impl Samples<'_> {
-    /// Fetches the `t`-th step's share of the next block, which hides the wait for memory.
-    #[inline(always)]
-    pub fn fetch_ahead(&self, t: usize) {
-        for k in 0..2 {
-            self.upcoming.get(2 * t + k).inspect(|&&value| prefetch(value));
-        }
-    }
-}
-
-/// What the filter leaves of each sample of a block.
-pub(super) struct Steps<'a> {
+/// What is known of each sample of a block, each value a vector of lanes.
+pub(super) struct Steps<'a, T> {
+    /// The signals; see [`Layout`].
+    pub values: &'a mut [T],
     /// Pφ, from the sample before the block on.
-    pub spreads: &'a mut [f64],
+    pub spreads: &'a mut [T],
     /// v.
-    pub innovations: &'a mut [f64],
+    pub innovations: &'a mut [T],
     /// 1/F.
-    pub precisions: &'a mut [f64],
+    pub precisions: &'a mut [T],
 }
 
 /// Filters a block.
-pub(super) struct Forward<'a> {
-    pub samples: Samples<'a>,
+pub(super) struct Forward<'a, T> {
+    pub layout: &'a Layout,
     /// 1/R at each sample.
-    pub weights: &'a [f64],
+    pub weights: &'a [T],
     /// Q, in the order of [`triangle`].
-    pub noise: &'a [f64],
+    pub noise: &'a [T],
     /// P before the latest sample, in the same order.
-    pub covariance: &'a mut [f64],
-    pub theta: &'a mut [f64],
+    pub covariance: &'a mut [T],
+    pub theta: &'a mut [T],
     /// Pφ at the latest sample.
-    pub spread: &'a mut [f64],
+    pub spread: &'a mut [T],
     /// 1/F at the latest sample.
-    pub precision: &'a mut [f64],
-    pub steps: Steps<'a>,
+    pub precision: &'a mut [T],
+    /// Its signals are read, and the rest is written.
+    pub steps: Steps<'a, T>,
     /// Takes R/F at each sample.
-    pub noise_shares: &'a mut [f64],
+    pub noise_shares: &'a mut [T],
+    /// Where the next block's signal and weights start, for each lane.
+    pub upcoming: &'a [*const f64],
 }
 
 /// One sample's pass over P.
-struct Sweep<'a, S: Simd> {
+struct Sweep<'a, T: Real, S: Simd> {
     simd: S,
-    values: &'a [S::f64s],
+    values: &'a [T::Vector<S>],
     offsets: &'a [usize],
-    noise: &'a [S::f64s],
-    covariance: &'a mut [S::f64s],
-    theta: &'a mut [S::f64s],
-    spread: &'a mut [S::f64s],
-    last_spread: &'a [S::f64s],
-    last_precision: S::f64s,
-    last_innovation: S::f64s,
+    noise: &'a [T::Vector<S>],
+    covariance: &'a mut [T::Vector<S>],
+    theta: &'a mut [T::Vector<S>],
+    spread: &'a mut [T::Vector<S>],
+    last_spread: &'a [T::Vector<S>],
+    last_precision: T::Vector<S>,
+    last_innovation: T::Vector<S>,
     /// The sums that become v and φᵀPφ.
-    innovation: S::f64s,
-    leverage: S::f64s,
+    innovation: &'a mut T::Vector<S>,
+    leverage: T::Vector<S>,
 }
 
-/// Runs `$body` for each `$i` below `$len`, which is at most 8. A loop of this size would not be
-/// unrolled, and its vectors would leave the registers.
-macro_rules! unrolled {
-    ($i:ident < $len:expr, $body:block) => {
-        unrolled!($i, $len, $body, 0 1 2 3 4 5 6 7)
-    };
-    ($i:ident, $len:expr, $body:block, $($k:literal)*) => {$(
-        if const { $k < $len } {
-            let $i: usize = std::convert::identity($k);
-            $body
-        }
-    )*};
-}
-
-impl<S: Simd> Sweep<'_, S> {
-    /// Takes the `R` rows from `first` on.
+impl<T: Real, S: Simd> Sweep<'_, T, S> {
+    /// Takes the `R` rows from `first` on, whose regressors are `phi`.
     #[inline(always)]
-    fn band<const R: usize>(&mut self, first: usize) {
+    fn band<const R: usize>(&mut self, first: usize, phi: [T::Vector<S>; R]) {
         let simd = self.simd;
-        let zero = simd.splat_f64s(0.0);
-        let mut phi = [zero; R];
-        let mut gain = [zero; R];
-        let mut sums = [zero; R];
+        let mut gain = [T::splat(simd, 0.0); R];
+        let mut sums = gain;
         let (earlier_spread, spread) = self.spread[..first + R].split_at_mut(first);
+        // No check may come after the products, or the compiler puts them off and runs out of registers.
+        let spread: &mut [_; R] = spread.first_chunk_mut().expect("a band of rows");
         let (earlier_last, last_spread) = self.last_spread[..first + R].split_at(first);
-        let (earlier_offsets, offsets) = self.offsets[..first + R].split_at(first);
+        let earlier_offsets = &self.offsets[..first];
         let theta = &mut self.theta[first..first + R];
+        let mut innovation = *self.innovation;
         for i in 0..R {
-            phi[i] = self.values[offsets[i]];
-            gain[i] = simd.mul_f64s(last_spread[i], self.last_precision);
-            theta[i] = simd.mul_add_e_f64s(gain[i], self.last_innovation, theta[i]);
-            self.innovation = simd.negate_mul_add_e_f64s(phi[i], theta[i], self.innovation);
+            gain[i] = T::mul(simd, last_spread[i], self.last_precision);
+            theta[i] = T::plus_product(simd, theta[i], gain[i], self.last_innovation);
+            innovation = T::less_product(simd, innovation, phi[i], theta[i]);
         }
+        *self.innovation = innovation;
 
         let start = first * (first + 1) / 2;
         let len = first * R + R * (R + 1) / 2;
@@ -143,10 +115,9 @@ impl<S: Simd> Sweep<'_, S> {
             let phi_j = self.values[earlier_offsets[j]];
             let mut sum = earlier_spread[j];
             for i in 0..R {
-                let grown = simd.add_f64s(column[i], noise[i]);
-                column[i] = simd.negate_mul_add_e_f64s(gain[i], last, grown);
-                sums[i] = simd.mul_add_e_f64s(column[i], phi_j, sums[i]);
-                sum = simd.mul_add_e_f64s(column[i], phi[i], sum);
+                column[i] = T::less_product(simd, T::add(simd, column[i], noise[i]), gain[i], last);
+                sums[i] = T::plus_product(simd, sums[i], column[i], phi_j);
+                sum = T::plus_product(simd, sum, column[i], phi[i]);
             }
             earlier_spread[j] = sum;
         }
@@ -155,53 +126,87 @@ impl<S: Simd> Sweep<'_, S> {
             let last = last_spread[i];
             for j in 0..i + 1 {
                 let at = i * (i + 1) / 2 + j;
-                let grown = simd.add_f64s(corner[at], corner_noise[at]);
-                let element = simd.negate_mul_add_e_f64s(last, gain[j], grown);
+                let grown = T::add(simd, corner[at], corner_noise[at]);
+                let element = T::less_product(simd, grown, last, gain[j]);
                 corner[at] = element;
                 let below_diagonal = sums[i];
-                sums[i] = simd.mul_add_e_f64s(element, phi[j], sums[i]);
+                sums[i] = T::plus_product(simd, sums[i], element, phi[j]);
                 if j < i {
-                    sums[j] = simd.mul_add_e_f64s(element, phi[i], sums[j]);
+                    sums[j] = T::plus_product(simd, sums[j], element, phi[i]);
                 } else {
-                    let both_sides = simd.add_f64s(below_diagonal, sums[i]);
-                    self.leverage = simd.mul_add_e_f64s(phi[i], both_sides, self.leverage);
+                    let both_sides = T::add(simd, below_diagonal, sums[i]);
+                    self.leverage = T::plus_product(simd, self.leverage, phi[i], both_sides);
                 }
             }
         });
-        *spread.first_chunk_mut().expect("a band of rows") = sums;
+        *spread = sums;
     }
 }
 
-impl pulp::WithSimd for Forward<'_> {
+impl<T: Real> pulp::WithSimd for Forward<'_, T> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Samples { values, target, offsets, .. } = self.samples;
-        let size = offsets.len();
-        let zero = simd.splat_f64s(0.0);
-        let one = simd.splat_f64s(1.0);
-        let values: &[S::f64s] = cast_slice(values);
-        let weights: &[S::f64s] = cast_slice(self.weights);
-        let noise = cast_slice(self.noise);
-        let covariance = cast_slice_mut(self.covariance);
+        let size = self.layout.offsets.len();
+        match (first_band(size), size > 2 * BAND) {
+            (1, _) => self.run::<S, 1, false>(simd),
+            (2, _) => self.run::<S, 2, false>(simd),
+            (3, _) => self.run::<S, 3, false>(simd),
+            (4, _) => self.run::<S, 4, false>(simd),
+            (5, false) => self.run::<S, 5, false>(simd),
+            (6, false) => self.run::<S, 6, false>(simd),
+            (7, false) => self.run::<S, 7, false>(simd),
+            (_, false) => self.run::<S, 8, false>(simd),
+            (5, true) => self.run::<S, 5, true>(simd),
+            (6, true) => self.run::<S, 6, true>(simd),
+            (7, true) => self.run::<S, 7, true>(simd),
+            (_, true) => self.run::<S, 8, true>(simd),
+        }
+    }
+}
+
+impl<T: Real> Forward<'_, T> {
+    /// The first band has `R` rows. Without `MORE` bands, the loop has no bounds to check.
+    #[inline(always)]
+    fn run<S: Simd, const R: usize, const MORE: bool>(self, simd: S) {
+        let Layout { target, offsets } = self.layout;
+        let size = if MORE { offsets.len() } else { R };
+        let zero = T::splat(simd, 0.0);
+        let one = T::splat(simd, 1.0);
+        let values: &[T::Vector<S>] = cast_slice(self.steps.values);
+        let weights: &[T::Vector<S>] = cast_slice(self.weights);
+        let elements = size * (size + 1) / 2;
+        let noise = &cast_slice(self.noise)[..elements];
+        let covariance = &mut cast_slice_mut(self.covariance)[..elements];
         let theta = &mut cast_slice_mut(self.theta)[..size];
         let len = weights.len();
-        let innovations: &mut [S::f64s] = &mut cast_slice_mut(self.steps.innovations)[..len];
-        let precisions: &mut [S::f64s] = &mut cast_slice_mut(self.steps.precisions)[..len];
-        let noise_shares: &mut [S::f64s] = &mut cast_slice_mut(self.noise_shares)[..len];
+        let targets = &values[*target..][..len];
+        let mut columns = [targets; R];
+        for i in 0..R {
+            columns[i] = &values[offsets[i]..][..len];
+        }
+        let innovations: &mut [T::Vector<S>] = &mut cast_slice_mut(self.steps.innovations)[..len];
+        let precisions: &mut [T::Vector<S>] = &mut cast_slice_mut(self.steps.precisions)[..len];
+        let noise_shares: &mut [T::Vector<S>] = &mut cast_slice_mut(self.noise_shares)[..len];
         let (mut last_spread, mut spreads) = cast_slice_mut(self.steps.spreads).split_at_mut(size);
         last_spread.copy_from_slice(cast_slice(self.spread));
         let mut precision = cast_slice(self.precision)[0];
         let mut last_innovation = zero;
-        let first_rows = first_band(size);
+        let streams = 2 * size_of::<T::Vector<S>>() / size_of::<T>();
+        let upcoming = &self.upcoming[..streams];
         for t in 0..len {
             let spread;
             (spread, spreads) = spreads.split_at_mut(size);
-            self.samples.fetch_ahead(t);
-            let mut sweep = Sweep {
+            // Each step fetches its share of the next block, which hides the wait for memory.
+            let share = upcoming[t % streams].wrapping_add(t / streams * streams);
+            for value in (0..streams).step_by(VECTOR_BYTES / size_of::<f64>()) {
+                prefetch(share.wrapping_add(value));
+            }
+            innovations[t] = targets[t];
+            let mut sweep = Sweep::<T, S> {
                 simd,
-                values: &values[t..],
+                values: if MORE { &values[t..] } else { &[] },
                 offsets,
                 noise,
                 covariance,
@@ -210,35 +215,35 @@ impl pulp::WithSimd for Forward<'_> {
                 last_spread,
                 last_precision: precision,
                 last_innovation,
-                innovation: values[target + t],
+                innovation: &mut innovations[t],
                 leverage: zero,
             };
-            match first_rows {
-                1 => sweep.band::<1>(0),
-                2 => sweep.band::<2>(0),
-                3 => sweep.band::<3>(0),
-                4 => sweep.band::<4>(0),
-                5 => sweep.band::<5>(0),
-                6 => sweep.band::<6>(0),
-                7 => sweep.band::<7>(0),
-                _ => sweep.band::<8>(0),
-            }
-            let mut first = first_rows;
-            while first < size {
-                sweep.band::<BAND>(first);
+            let mut phi = [zero; R];
+            unrolled!(i < R, {
+                phi[i] = columns[i][t];
+            });
+            sweep.band(0, phi);
+            let mut first = R;
+            while MORE && first < size {
+                let mut phi = [zero; BAND];
+                let offsets = &offsets[first..first + BAND];
+                for i in 0..BAND {
+                    phi[i] = sweep.values[offsets[i]];
+                }
+                sweep.band(first, phi);
                 first += BAND;
             }
-            last_innovation = sweep.innovation;
-            let denominator = simd.mul_add_e_f64s(weights[t], sweep.leverage, one);
-            noise_shares[t] = simd.div_f64s(one, denominator);
-            precision = simd.mul_f64s(weights[t], noise_shares[t]);
-            innovations[t] = last_innovation;
+            last_innovation = *sweep.innovation;
+            let denominator = T::plus_product(simd, one, weights[t], sweep.leverage);
+            noise_shares[t] = T::div(simd, one, denominator);
+            precision = T::mul(simd, weights[t], noise_shares[t]);
             precisions[t] = precision;
             last_spread = spread;
         }
         // θ takes in the last sample now. P does so in the next block's first step.
-        for (theta, &spread) in theta.iter_mut().zip(&*last_spread) {
-            *theta = simd.mul_add_e_f64s(simd.mul_f64s(spread, precision), last_innovation, *theta);
+        for i in 0..size {
+            let gain = T::mul(simd, last_spread[i], precision);
+            theta[i] = T::plus_product(simd, theta[i], gain, last_innovation);
         }
         cast_slice_mut(self.spread).copy_from_slice(last_spread);
         cast_slice_mut(self.precision)[0] = precision;

@@ -1,60 +1,41 @@
 //! Tracks that share vectors, and the filter over their blocks.
 
-use super::forward::{Forward, Steps, triangle};
-use super::interleaved::{Interleaved, Vectors};
+use super::forward::{Forward, triangle};
+use super::interleaved::{Interleaver, Vectors};
+use super::ring::Ring;
+use super::rounding::Watch;
 use super::states::Accumulate;
-use crate::recursive::state_space::{BLOCK, Innovations, Observer, Pass, Track, rows_within};
-use crate::simd::{Aligned, deinterleave};
+use crate::recursive::state_space::{BLOCK, Innovations, Observer, Pass, Track};
+use crate::simd::{Aligned, Real, deinterleave};
 
-/// A filter between two blocks: θ, Pφ, 1/F and P, in one allocation.
-pub(super) type State = Aligned<f64>;
-
-/// The [`Steps`] of the latest blocks.
-pub(super) struct Ring {
-    /// Each is made when it is first used, so that clearing it also brings it into the cache.
-    places: Vec<Option<Aligned<f64>>>,
-    size: usize,
-    lanes: usize,
-}
-
-impl Ring {
-    /// Vectors for one block of a state of `size` coefficients.
-    pub fn vectors_per_block(size: usize) -> usize {
-        (BLOCK + 1) * size + 2 * BLOCK
-    }
-
-    /// The place of a block, which it shares with those a whole ring away.
-    pub fn steps(&mut self, block: usize) -> Steps<'_> {
-        let len = Self::vectors_per_block(self.size) * self.lanes;
-        let index = block % self.places.len();
-        let place = self.places[index].get_or_insert_with(|| Aligned::zeros(len));
-        let (innovations, rest) = place.split_at_mut(BLOCK * self.lanes);
-        let (precisions, spreads) = rest.split_at_mut(BLOCK * self.lanes);
-        Steps { spreads, innovations, precisions }
-    }
-}
-
-pub(super) struct Group<'a> {
-    pub vectors: Vectors,
+pub(super) struct Group<'a, T> {
+    pub vectors: Vectors<T>,
     pub tracks: &'a [&'a Track<'a>],
     pub size: usize,
     /// Samples in the longest track.
     len: usize,
-    noise: Aligned<f64>,
-    pub state: State,
-    pub signals: Interleaved<'a>,
-    pub ring: Ring,
-    noise_shares: Aligned<f64>,
+    noise: Aligned<T>,
+    /// The filters between two blocks: θ, Pφ, 1/F and P.
+    pub state: Aligned<T>,
+    pub signals: Interleaver<'a>,
+    weights: Aligned<T>,
+    pub ring: Ring<T>,
+    noise_shares: Aligned<T>,
     /// A block's innovations and noise shares, lane after lane.
     by_lane: Aligned<f64>,
+    /// For each track and block, the rows that lie before that block.
+    rows_before: Vec<Vec<usize>>,
     /// The states that are wanted of a block.
-    pub states: Aligned<f64>,
+    pub states: Aligned<T>,
     pub passes: Vec<Pass>,
+    watch: Option<Watch<T>>,
+    /// For each track, whether rounding has spoilt it.
+    is_spoilt: Vec<bool>,
 }
 
-impl<'a> Group<'a> {
+impl<'a, T: Real> Group<'a, T> {
     /// Filters at their start, which remember the steps of at most `remembered` blocks.
-    pub fn new(vectors: Vectors, tracks: &'a [&'a Track<'a>], remembered: usize) -> Self {
+    pub fn new(vectors: Vectors<T>, tracks: &'a [&'a Track<'a>], remembered: usize) -> Self {
         let size = tracks[0].regressors.width();
         let positions = triangle(size);
         let before_covariance = 2 * size + 1;
@@ -67,7 +48,8 @@ impl<'a> Group<'a> {
             }
         });
         let len = tracks.iter().map(|track| track.span.len()).max().unwrap_or(0);
-        Self {
+        let signals = Interleaver::new(vectors.lanes, tracks);
+        let mut group = Self {
             vectors,
             tracks,
             size,
@@ -75,13 +57,19 @@ impl<'a> Group<'a> {
             noise: vectors
                 .pack(tracks, positions.len(), &|track, k| track.dynamics.noise[positions[k]]),
             state,
-            signals: Interleaved::new(vectors, tracks),
-            ring: Ring { places: vec![None; remembered], size, lanes: vectors.lanes },
+            ring: Ring::new(remembered, signals.len(), size, vectors.lanes),
+            signals,
+            weights: vectors.zeros(BLOCK),
             noise_shares: vectors.zeros(BLOCK),
-            by_lane: vectors.zeros(2 * BLOCK),
+            by_lane: Aligned::zeros(2 * BLOCK * vectors.lanes),
+            rows_before: tracks.iter().map(|track| rows_before(track, len)).collect(),
             states: vectors.zeros(BLOCK * size),
             passes: tracks.iter().map(|track| Pass::with_room(track)).collect(),
-        }
+            watch: (size_of::<T>() < size_of::<f64>()).then(|| Watch::new(vectors, size)),
+            is_spoilt: vec![false; tracks.len()],
+        };
+        group.check_rounding(0);
+        group
     }
 
     /// The blocks of the longest track.
@@ -95,17 +83,30 @@ impl<'a> Group<'a> {
     }
 
     /// The filtered state after the latest block.
-    pub fn theta(&self) -> &[f64] {
+    pub fn theta(&self) -> &[T] {
         &self.state[..self.size * self.vectors.lanes]
     }
 
+    /// Whether any track is still worth finishing.
+    pub fn is_alive(&self) -> bool {
+        self.is_spoilt.contains(&false)
+    }
+
+    /// Each track's result, unless rounding has spoilt it.
+    pub fn finish(self) -> Vec<Option<Pass>> {
+        let results = self.passes.into_iter().zip(self.is_spoilt);
+        results.map(|(pass, is_spoilt)| (!is_spoilt).then_some(pass)).collect()
+    }
+
     /// The filtered states of whole tracks.
-    pub fn filter(mut self, observer: &mut Observer) -> Vec<Pass> {
+    pub fn filter(mut self, observer: &mut Observer) -> Vec<Option<Pass>> {
         let mut theta = self.vectors.zeros(self.size);
         for block in 0..self.blocks() {
+            if !self.is_alive() {
+                break;
+            }
             theta.copy_from_slice(self.theta());
-            self.filter_block(block);
-            self.report(block, observer);
+            self.advance(block, observer);
             let wanted = &self.wanted(block)[..self.steps_in(block)];
             if wanted.contains(&true) {
                 self.vectors.arch.dispatch(Accumulate {
@@ -117,34 +118,13 @@ impl<'a> Group<'a> {
                 self.keep_states(block, wanted);
             }
         }
-        self.passes
+        self.finish()
     }
 
-    /// Takes the state past a block, and leaves the block's steps in the ring.
-    pub fn filter_block(&mut self, block: usize) {
-        self.signals.load(block * BLOCK);
-        self.signals.load_weights(block * BLOCK);
-        self.signals.expect((block + 1) * BLOCK, true);
-        let lanes = self.vectors.lanes;
-        let weights = self.signals.weights(self.steps_in(block));
-        let (theta, rest) = self.state.split_at_mut(self.size * lanes);
-        let (spread, rest) = rest.split_at_mut(self.size * lanes);
-        let (precision, covariance) = rest.split_at_mut(lanes);
-        self.vectors.arch.dispatch(Forward {
-            samples: self.signals.samples(),
-            weights,
-            noise: &self.noise,
-            covariance,
-            theta,
-            spread,
-            precision,
-            steps: self.ring.steps(block),
-            noise_shares: &mut self.noise_shares,
-        });
-    }
-
-    /// Hands on the innovations of the block that was filtered last.
-    pub fn report(&mut self, block: usize, observer: &mut Observer) {
+    /// Filters a block for the first time, and hands on its innovations.
+    pub fn advance(&mut self, block: usize, observer: &mut Observer) {
+        self.filter_block(block);
+        self.check_rounding(block * BLOCK);
         let lanes = self.vectors.lanes;
         let (errors, noise_shares) = self.by_lane.split_at_mut(BLOCK * lanes);
         deinterleave(lanes, self.ring.steps(block).innovations, errors);
@@ -156,38 +136,85 @@ impl<'a> Group<'a> {
         }
     }
 
+    /// Takes the state past a block, and leaves the block's steps in the ring.
+    pub fn filter_block(&mut self, block: usize) {
+        let lanes = self.vectors.lanes;
+        let len = self.steps_in(block);
+        let steps = self.ring.steps(block);
+        self.signals.read_signals(block * BLOCK, steps.values);
+        self.signals.read_weights(block * BLOCK, &mut self.weights);
+        let (theta, rest) = self.state.split_at_mut(self.size * lanes);
+        let (spread, rest) = rest.split_at_mut(self.size * lanes);
+        let (precision, covariance) = rest.split_at_mut(lanes);
+        self.vectors.arch.dispatch(Forward {
+            layout: &self.signals.layout,
+            weights: &self.weights[..len * lanes],
+            noise: &self.noise,
+            covariance,
+            theta,
+            spread,
+            precision,
+            steps,
+            noise_shares: &mut self.noise_shares,
+            upcoming: &self.signals.addresses((block + 1) * BLOCK),
+        });
+    }
+
+    /// Looks at P, where a block that began `first` samples into the tracks has left it.
+    fn check_rounding(&mut self, first: usize) {
+        if let Some(watch) = &mut self.watch {
+            let covariance = &self.state[(2 * self.size + 1) * self.vectors.lanes..];
+            // A track that has ended is as good as it was.
+            let lanes = self.tracks.iter().zip(&mut self.is_spoilt).zip(watch.look(covariance));
+            for ((track, is_spoilt), is_sound) in lanes {
+                *is_spoilt |= !is_sound && first < track.span.len();
+            }
+        }
+    }
+
     /// The samples of a block at which any track wants its state.
     pub fn wanted(&self, block: usize) -> [bool; BLOCK] {
         let mut wanted = [false; BLOCK];
-        for track in self.tracks {
-            let span = track.block(block * BLOCK);
-            rows_within(track.rows, &span).iter().for_each(|row| wanted[row - span.start] = true);
+        for (track, before) in self.tracks.iter().zip(&self.rows_before) {
+            let start = track.span.start + block * BLOCK;
+            let rows = &track.rows[before[block]..before[block + 1]];
+            rows.iter().for_each(|row| wanted[row - start] = true);
         }
         wanted
     }
 
     /// Copies out each track's own of the states that were `wanted` of a block.
     pub fn keep_states(&mut self, block: usize, wanted: &[bool]) {
-        let lanes = self.vectors.lanes;
+        let Self { vectors: Vectors { lanes, .. }, size, .. } = *self;
         let mut places = [0; BLOCK];
         let mut next = 0;
         for (place, &wanted) in places.iter_mut().zip(wanted) {
             *place = next;
-            next += usize::from(wanted) * self.size * lanes;
+            next += usize::from(wanted) * size * lanes;
         }
         let states = &self.states[..];
         for (lane, (track, pass)) in self.tracks.iter().zip(&mut self.passes).enumerate() {
-            let span = track.block(block * BLOCK);
-            let done = track.rows.partition_point(|&row| row < span.start);
-            let rows = track.rows[done..].iter().take_while(|&&row| row < span.end);
-            for (row, slots) in
-                rows.zip(pass.states[done * self.size..].chunks_exact_mut(self.size))
-            {
-                let state = &states[places[row - span.start] + lane..];
+            let start = track.span.start + block * BLOCK;
+            let [done, end] = [block, block + 1].map(|block| self.rows_before[lane][block]);
+            let slots = pass.states[done * size..].chunks_exact_mut(size);
+            for (row, slots) in track.rows[done..end].iter().zip(slots) {
+                let state = &states[places[row - start] + lane..];
                 for (i, slot) in slots.iter_mut().enumerate() {
-                    *slot = state[i * lanes];
+                    *slot = state[i * lanes].into();
                 }
             }
         }
     }
+}
+
+/// How many of a track's rows lie before each of the blocks of `len` samples, and before their end.
+fn rows_before(track: &Track, len: usize) -> Vec<usize> {
+    let mut counts = vec![0; len.div_ceil(BLOCK) + 1];
+    for (done, row) in track.rows.iter().enumerate() {
+        counts[(row - track.span.start) / BLOCK + 1] = done + 1;
+    }
+    for block in 1..counts.len() {
+        counts[block] = counts[block].max(counts[block - 1]);
+    }
+    counts
 }

@@ -1,38 +1,43 @@
 //! Laying several tracks side by side, one in each lane of a SIMD vector.
 
 use std::borrow::Cow;
+use std::marker::PhantomData;
 use std::ops::Range;
 
 use pulp::{Arch, Simd, WithSimd};
 
-use super::forward::Samples;
-use crate::recursive::state_space::{BLOCK, LANES, Track};
-use crate::simd::{Aligned, interleave};
+use crate::recursive::state_space::{BLOCK, Track};
+use crate::simd::{Aligned, Real, VECTOR_BYTES, interleave};
 use crate::term::{Source, Term};
 
-/// An instruction set, and the number of lanes in its vectors.
+/// Samples are interleaved fastest in multiples of this.
+const TILE: usize = 8;
+
+/// An instruction set, and the number of lanes of `T` in its vectors.
 #[derive(Clone, Copy)]
-pub(super) struct Vectors {
+pub(super) struct Vectors<T> {
     pub arch: Arch,
     pub lanes: usize,
+    precision: PhantomData<T>,
 }
 
-impl Vectors {
-    /// The best instruction set, but half-width vectors when they hold all the tracks.
-    pub fn for_tracks(tracks: usize) -> Self {
-        struct Count;
-        impl WithSimd for Count {
+impl<T: Real> Vectors<T> {
+    /// The best instruction set. Narrower vectors would not serve few tracks sooner, since they have
+    /// half the registers.
+    pub fn best() -> Self {
+        struct Count<T>(PhantomData<T>);
+        impl<T: Real> WithSimd for Count<T> {
             type Output = usize;
 
             fn with_simd<S: Simd>(self, _: S) -> usize {
-                S::F64_LANES
+                size_of::<T::Vector<S>>() / size_of::<T>()
             }
         }
-        let arch = half_width().filter(|_| tracks <= LANES / 2).unwrap_or_default();
-        Self { arch, lanes: arch.dispatch(Count) }
+        let arch = Arch::new();
+        Self { arch, lanes: arch.dispatch(Count::<T>(PhantomData)), precision: PhantomData }
     }
 
-    pub fn zeros(self, len: usize) -> Aligned<f64> {
+    pub fn zeros(self, len: usize) -> Aligned<T> {
         Aligned::zeros(len * self.lanes)
     }
 
@@ -42,43 +47,39 @@ impl Vectors {
         tracks: &[&Track],
         len: usize,
         value: &dyn Fn(&Track, usize) -> f64,
-    ) -> Aligned<f64> {
+    ) -> Aligned<T> {
         let mut packed = self.zeros(len);
         for (k, vector) in packed.chunks_exact_mut(self.lanes).enumerate() {
-            vector.iter_mut().zip(tracks).for_each(|(slot, track)| *slot = value(track, k));
+            for (slot, track) in vector.iter_mut().zip(tracks) {
+                *slot = T::rounded(value(track, k));
+            }
         }
         packed
     }
 }
 
-#[cfg(target_arch = "x86_64")]
-fn half_width() -> Option<Arch> {
-    pulp::x86::V3::try_new().map(Arch::V3)
+/// Where a block's first sample is among its interleaved signals, counted in vectors.
+pub(super) struct Layout {
+    /// The place of x.
+    pub target: usize,
+    /// That of each regressor.
+    pub offsets: Vec<usize>,
 }
 
-#[cfg(not(target_arch = "x86_64"))]
-fn half_width() -> Option<Arch> {
-    None
-}
-
-/// One block of every track's signals, interleaved so that a sample of all tracks is one vector.
-pub(super) struct Interleaved<'a> {
-    vectors: Vectors,
+/// Reads blocks of the tracks' signals, so that a sample of all tracks is one vector.
+pub(super) struct Interleaver<'a> {
+    lanes: usize,
     tracks: &'a [&'a Track<'a>],
     /// The signals that are read, each at lag 0: x first, then other sources and products.
     signals: Vec<Term>,
-    /// Where each term is in `values` at the block's first sample.
-    offsets: Vec<usize>,
     history: usize,
-    values: Aligned<f64>,
-    weights: Aligned<f64>,
-    upcoming: Vec<&'a f64>,
+    pub layout: Layout,
 }
 
-impl<'a> Interleaved<'a> {
-    pub fn new(vectors: Vectors, tracks: &'a [&'a Track<'a>]) -> Self {
+impl<'a> Interleaver<'a> {
+    pub fn new(lanes: usize, tracks: &'a [&'a Track<'a>]) -> Self {
         let regressors = tracks[0].regressors;
-        let history = regressors.max_lag();
+        let history = regressors.max_lag().next_multiple_of(TILE);
         let mut signals = vec![Term::linear(Source::Output, 0)];
         let mut offsets = Vec::new();
         for term in &regressors.terms {
@@ -92,52 +93,38 @@ impl<'a> Interleaved<'a> {
             });
             offsets.push(index * (history + BLOCK) + history - lag);
         }
-        let values = vectors.zeros(signals.len() * (history + BLOCK));
-        let weights = vectors.zeros(BLOCK);
-        Self { vectors, tracks, signals, offsets, history, values, weights, upcoming: Vec::new() }
+        Self { lanes, tracks, signals, history, layout: Layout { target: history, offsets } }
     }
 
-    /// The block that was loaded.
-    pub fn samples(&self) -> Samples<'_> {
-        let Self { values, offsets, upcoming, .. } = self;
-        Samples { values, target: self.history, offsets, upcoming }
+    /// The vectors that a block's signals take.
+    pub fn len(&self) -> usize {
+        self.signals.len() * (self.history + BLOCK)
     }
 
-    /// Notes that the signal from `first` samples into each track will be loaded next, and perhaps
-    /// the weights.
-    pub fn expect(&mut self, first: usize, with_weights: bool) {
-        self.upcoming.clear();
-        for track in self.tracks {
-            let sources = [track.regressors.output, track.weights];
-            for values in &sources[..1 + usize::from(with_weights)] {
-                let lines = values[track.block(first)].as_chunks::<LANES>().0;
-                self.upcoming.extend(lines.iter().map(|line| &line[0]));
-            }
-        }
+    /// For each lane, where the signal and the weights are `first` samples into its track.
+    pub fn addresses(&self, first: usize) -> Vec<*const f64> {
+        let of_track = |track: &&Track| {
+            [track.regressors.output, track.weights].map(|all| all[track.block(first)].as_ptr())
+        };
+        self.tracks.iter().cycle().take(self.lanes).flat_map(of_track).collect()
     }
 
-    /// The first `steps` of the weights that were loaded.
-    pub fn weights(&self, steps: usize) -> &[f64] {
-        &self.weights[..steps * self.vectors.lanes]
-    }
-
-    /// Loads the weights from `first` samples into each track. A track that has ended goes on with
+    /// Reads the weights from `first` samples into each track. A track that has ended goes on with
     /// missing observations, which change nothing.
-    pub fn load_weights(&mut self, first: usize) {
+    pub fn read_weights<T: Real>(&self, first: usize, rows: &mut [T]) {
         let weights = self.tracks.iter().map(|track| Cow::from(&track.weights[track.block(first)]));
-        fill_lanes(self.vectors, weights.collect(), &mut self.weights);
+        fill_lanes(self.lanes, weights.collect(), rows);
     }
 
-    /// Loads the signals of the block that starts `first` samples into each track.
-    pub fn load(&mut self, first: usize) {
-        let lanes = self.vectors.lanes;
-        let rooms = self.values.chunks_mut((self.history + BLOCK) * lanes);
+    /// Reads the signals of the block that starts `first` samples into each track.
+    pub fn read_signals<T: Real>(&self, first: usize, values: &mut [T]) {
+        let rooms = values.chunks_mut((self.history + BLOCK) * self.lanes);
         for (signal, rows) in self.signals.iter().zip(rooms) {
             let columns = self
                 .tracks
                 .iter()
                 .map(|track| with_history(track, signal, track.block(first), self.history));
-            fill_lanes(self.vectors, columns.collect(), rows);
+            fill_lanes(self.lanes, columns.collect(), rows);
         }
     }
 }
@@ -161,13 +148,13 @@ fn with_history<'a>(
 }
 
 /// Puts each column in its lane, with zeros for values that are missing or absent.
-fn fill_lanes(vectors: Vectors, mut columns: Vec<Cow<[f64]>>, rows: &mut [f64]) {
-    let len = rows.len() / vectors.lanes;
+fn fill_lanes<T: Real>(lanes: usize, mut columns: Vec<Cow<[f64]>>, rows: &mut [T]) {
+    let len = rows.len() / lanes;
     for column in columns.iter_mut().filter(|column| column.len() < len) {
         column.to_mut().resize(len, 0.0);
     }
     // An idle lane repeats the first.
-    let lanes: [&[f64]; LANES] =
+    let all: [&[f64]; VECTOR_BYTES / size_of::<f32>()] =
         std::array::from_fn(|k| &columns.get(k).unwrap_or(&columns[0])[..]);
-    interleave(&lanes[..vectors.lanes], rows);
+    interleave(&all[..lanes], rows);
 }

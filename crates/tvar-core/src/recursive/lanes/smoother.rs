@@ -7,11 +7,12 @@
 
 use std::ops::Range;
 
-use super::group::{Group, Ring};
+use super::group::Group;
 use super::interleaved::Vectors;
+use super::ring::vectors_per_block;
 use super::states::Backward;
-use crate::recursive::state_space::{BLOCK, LANES, Observer, Pass, Track, disagreement};
-use crate::simd::Aligned;
+use crate::recursive::state_space::{BLOCK, Observer, Pass, Track, disagreement};
+use crate::simd::{Aligned, Real, VECTOR_BYTES};
 
 /// The most memory for a ring. It should stay in the processor's last cache.
 const RING_BYTES: usize = 8 << 20;
@@ -33,8 +34,7 @@ pub(super) struct Schedule {
 
 impl Schedule {
     pub fn of(track: &Track) -> Self {
-        let block_bytes =
-            Ring::vectors_per_block(track.regressors.width()) * size_of::<[f64; LANES]>();
+        let block_bytes = vectors_per_block(track.regressors.width()) * VECTOR_BYTES;
         let longest = RING_BYTES / block_bytes;
         let horizon =
             track.horizon.map(|len| len.div_ceil(BLOCK).max(1).next_multiple_of(HORIZON_STEP));
@@ -47,31 +47,31 @@ impl Schedule {
 }
 
 /// The smoothed states of tracks that share vectors.
-pub(super) fn run(
-    vectors: Vectors,
+pub(super) fn run<T: Real>(
+    vectors: Vectors<T>,
     tracks: &[&Track],
     schedule: Schedule,
     observer: &mut Observer,
-) -> Vec<Pass> {
+) -> Vec<Option<Pass>> {
     let mut smoother = Smoother::new(Group::new(vectors, tracks, schedule.ring));
     match schedule.horizon {
         Some(horizon) => smoother.in_windows(schedule.ring, horizon, observer),
         None => smoother.whole(schedule.ring, observer),
     }
-    smoother.group.passes
+    smoother.group.finish()
 }
 
 /// The way back through a group's blocks; see [`Backward`].
-struct Smoother<'a> {
-    group: Group<'a>,
-    noise: Aligned<f64>,
-    end: Aligned<f64>,
-    r: Aligned<f64>,
-    r_sum: Aligned<f64>,
+struct Smoother<'a, T> {
+    group: Group<'a, T>,
+    noise: Aligned<T>,
+    end: Aligned<T>,
+    r: Aligned<T>,
+    r_sum: Aligned<T>,
 }
 
-impl<'a> Smoother<'a> {
-    fn new(group: Group<'a>) -> Self {
+impl<'a, T: Real> Smoother<'a, T> {
+    fn new(group: Group<'a, T>) -> Self {
         let Group { vectors, tracks, size, .. } = group;
         let noise = vectors
             .pack(tracks, size * size, &|track, k| track.dynamics.noise[[k / size, k % size]]);
@@ -89,8 +89,10 @@ impl<'a> Smoother<'a> {
             if (earliest..remembered.start).contains(&block) {
                 saved.push((block, self.group.state.clone()));
             }
-            self.group.filter_block(block);
-            self.group.report(block, observer);
+            self.group.advance(block, observer);
+            if !self.group.is_alive() {
+                return;
+            }
         }
         self.turn();
         self.go_back(remembered, true);
@@ -110,8 +112,10 @@ impl<'a> Smoother<'a> {
         while done < count {
             let end = count.min(done + ring);
             for block in filtered..end {
-                self.group.filter_block(block);
-                self.group.report(block, observer);
+                self.group.advance(block, observer);
+                if !self.group.is_alive() {
+                    return;
+                }
             }
             filtered = end;
             let kept = done..if end < count { end - horizon } else { end };
@@ -130,26 +134,21 @@ impl<'a> Smoother<'a> {
     /// Starts the way back after the block that was filtered last.
     fn turn(&mut self) {
         self.end.copy_from_slice(self.group.theta());
-        self.r.fill(0.0);
-        self.r_sum.fill(0.0);
+        self.r.fill(T::zeroed());
+        self.r_sum.fill(T::zeroed());
     }
 
     /// Goes back through blocks that are in the ring.
     fn go_back(&mut self, blocks: Range<usize>, keeps: bool) {
-        for block in blocks.rev() {
-            self.group.signals.load(block * BLOCK);
-            self.group.signals.expect(block.saturating_sub(1) * BLOCK, false);
-            self.step_back(block, keeps);
-        }
+        blocks.rev().for_each(|block| self.step_back(block, keeps));
     }
 
-    /// Goes back through the block whose signals are loaded.
     fn step_back(&mut self, block: usize, keeps: bool) {
         let group = &mut self.group;
         let wanted = if keeps { group.wanted(block) } else { [false; BLOCK] };
         let wanted = &wanted[..group.steps_in(block)];
         group.vectors.arch.dispatch(Backward {
-            samples: group.signals.samples(),
+            layout: &group.signals.layout,
             steps: group.ring.steps(block),
             wanted,
             noise: &self.noise,
@@ -167,9 +166,9 @@ impl<'a> Smoother<'a> {
     fn current_states(&self) -> Vec<Vec<f64>> {
         let Group { vectors: Vectors { lanes, .. }, size, .. } = self.group;
         let coefficient = |lane: usize, i: usize| {
-            let product =
-                |j| self.noise[(i * size + j) * lanes + lane] * self.r_sum[j * lanes + lane];
-            self.end[i * lanes + lane] - (0..size).map(product).sum::<f64>()
+            let at = |vectors: &[T], k: usize| -> f64 { vectors[k * lanes + lane].into() };
+            let product = |j| at(&self.noise, i * size + j) * at(&self.r_sum, j);
+            at(&self.end, i) - (0..size).map(product).sum::<f64>()
         };
         let state = |lane: usize| (0..size).map(|i| coefficient(lane, i)).collect();
         (0..self.group.tracks.len()).map(state).collect()
