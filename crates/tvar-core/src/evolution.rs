@@ -99,6 +99,23 @@ impl Lags {
             out.pop();
         }
     }
+
+    /// As [`append`](Self::append), for several rows side by side.
+    pub fn append_lanes<const N: usize>(
+        &self,
+        evolution: &Evolution,
+        rows: [usize; N],
+        out: &mut Vec<[f64; N]>,
+    ) {
+        let start = out.len();
+        out.extend(self.0.iter().map(|column| match *column {
+            Some(column) => rows.map(|row| evolution.coefficients[[row, column]]),
+            None => [0.0; N],
+        }));
+        while out.len() > start && out.last() == Some(&[0.0; N]) {
+            out.pop();
+        }
+    }
 }
 
 /// The values at the given indices.

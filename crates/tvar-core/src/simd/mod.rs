@@ -4,11 +4,13 @@
 
 mod aligned;
 mod eight;
+mod line;
 mod real;
 mod transpose;
 
 pub(crate) use aligned::Aligned;
 pub(crate) use eight::{Eight, dispatched};
+pub(crate) use line::{LANES, Line};
 pub(crate) use real::Real;
 pub(crate) use transpose::{deinterleave, interleave, transpose_singles};
 

@@ -1,76 +1,52 @@
 //! Power, centre frequency and peak frequency in bands, one time point at a time.
 
+use std::ops::Range;
+
 use ndarray::Array2;
+use pulp::{Simd, WithSimd};
 
 use super::adaptive::{Cells, Reader, Span};
 use super::band::{Band, BandCourse, BandPower};
-use super::batch::{Lanes, ROWS};
+use super::lanes::{Lanes, Loaded};
 use super::level::Leveller;
 use super::morlet::{Morlet, Wavelet};
 use super::simpson::{Panels, nodes_between};
 use super::spectrogram::{Kind, Spectrogram};
 use super::windowed::interpolate;
 use crate::error::{Result, require};
-use crate::simd::vectorised;
+use crate::simd::{LANES, Line};
 
 /// Reads band measures off a [`Spectrogram`], one time point at a time.
 pub struct BandMeter<'a> {
     source: Source<'a>,
-    values: Vec<f64>,
-    enclosed: Vec<[f64; 1]>,
+    len: usize,
+    loaded: Loaded,
+    /// Each band's measures in the batch that was loaded last.
+    measures: Vec<[BandPower; LANES]>,
+    sums: Vec<Line>,
     results: Vec<BandPower>,
 }
 
 /// A kind of spectrogram, and what each band needs of it.
 enum Source<'a> {
-    Model(Box<ModelBands<'a>>),
+    Model { leveller: Box<Leveller<'a>>, bands: Vec<Band> },
     Sampled { densities: &'a Array2<f32>, spacing: f64, nodes: Vec<Vec<f64>> },
     Adaptive { reader: Reader<'a>, samples: &'a [usize], cells: &'a Cells, spans: Vec<Span> },
     Wavelets { morlet: &'a Morlet, samples: &'a [usize], nodes: Vec<(Vec<f64>, Vec<Wavelet>)> },
-}
-
-/// The bands of a model, which are measured a batch of rows at a time.
-struct ModelBands<'a> {
-    leveller: Leveller<'a>,
-    bands: Vec<Band>,
-    enclosed: Vec<Lanes>,
-    /// Each band's measures in the batch that was loaded last.
-    measures: Vec<[BandPower; ROWS]>,
-}
-
-impl ModelBands<'_> {
-    fn at(&mut self, row: usize) -> impl Iterator<Item = BandPower> {
-        let Self { leveller, bands, enclosed, measures } = self;
-        if leveller.load(row) {
-            let Leveller { mesh, shapes, factors, .. } = leveller;
-            measures.clear();
-            vectorised(
-                #[inline(always)]
-                || {
-                    for nodes in bands.iter().map(|&band| mesh.nodes_of(band)) {
-                        let panels = Panels {
-                            frequencies: &mesh.frequencies[nodes.clone()],
-                            values: &shapes[nodes],
-                        };
-                        measures.push(panels.measure(*factors, enclosed));
-                    }
-                },
-            );
-        }
-        measures.iter().map(move |lanes| lanes[row % ROWS])
-    }
 }
 
 impl Spectrogram {
     /// Each band's measures over time.
     pub fn band_courses(&self, bands: &[Band]) -> Result<Vec<BandCourse>> {
         let mut meter = self.band_meter(bands)?;
+        let len = self.time().len();
         let mut courses = vec![BandCourse::default(); bands.len()];
-        for row in 0..self.time().len() {
-            for (course, band) in courses.iter_mut().zip(meter.measure(row)) {
-                course.power.push(band.power);
-                course.center_frequency.push(band.center_frequency);
-                course.peak_frequency.push(band.peak_frequency);
+        for first in (0..len).step_by(LANES) {
+            for (course, lanes) in courses.iter_mut().zip(meter.batch(first)) {
+                let lanes = &lanes[..LANES.min(len - first)];
+                course.power.extend(lanes.iter().map(|band| band.power));
+                course.center_frequency.extend(lanes.iter().map(|band| band.center_frequency));
+                course.peak_frequency.extend(lanes.iter().map(|band| band.peak_frequency));
             }
         }
         Ok(courses)
@@ -85,12 +61,10 @@ impl Spectrogram {
             require(has_width, "a band's lower edge", band.low, "below its upper edge")?;
         }
         let source = match &self.0 {
-            Kind::Model(evolution, scale) => Source::Model(Box::new(ModelBands {
-                leveller: Leveller::new(evolution, *scale, bands),
+            Kind::Model(evolution, scale) => Source::Model {
+                leveller: Box::new(Leveller::new(evolution, *scale, bands)),
                 bands: bands.to_vec(),
-                enclosed: Vec::new(),
-                measures: Vec::new(),
-            })),
+            },
             Kind::Sampled { spacing, densities, .. } => {
                 let nodes = |band: &Band| nodes_between(&[band.low, band.high], spacing / 2.0);
                 Source::Sampled {
@@ -109,7 +83,14 @@ impl Spectrogram {
                 Source::Wavelets { morlet, samples, nodes: nodes.collect::<Result<_>>()? }
             }
         };
-        Ok(BandMeter { source, values: Vec::new(), enclosed: Vec::new(), results: Vec::new() })
+        Ok(BandMeter {
+            source,
+            len: self.time().len(),
+            loaded: Loaded::default(),
+            measures: Vec::new(),
+            sums: Vec::new(),
+            results: Vec::new(),
+        })
     }
 }
 
@@ -133,43 +114,88 @@ impl BandMeter<'_> {
     /// # Panics
     /// If `row` is out of range.
     pub fn measure(&mut self, row: usize) -> &[BandPower] {
-        let Self { source, values, enclosed, results } = self;
-        results.clear();
+        self.batch(row);
+        self.results.clear();
+        self.results.extend(self.measures.iter().map(|lanes| lanes[row % LANES]));
+        &self.results
+    }
+
+    /// Each band's measures in the batch that holds `row`.
+    fn batch(&mut self, row: usize) -> &[[BandPower; LANES]] {
+        if let Some(rows) = self.loaded.next(row, self.len) {
+            pulp::Arch::new().dispatch(Measure { meter: self, rows });
+        }
+        &self.measures
+    }
+}
+
+struct Measure<'a, 'b> {
+    meter: &'a mut BandMeter<'b>,
+    rows: Range<usize>,
+}
+
+impl WithSimd for Measure<'_, '_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self { meter: BandMeter { source, measures, sums, .. }, rows } = self;
+        measures.clear();
         match source {
-            Source::Model(model) => results.extend(model.at(row)),
-            Source::Sampled { densities, spacing, nodes } => {
-                for frequencies in nodes {
-                    values.clear();
-                    values.extend(
-                        frequencies.iter().map(|f| interpolate(densities.row(row), f / *spacing)),
-                    );
-                    results.extend(
-                        Panels { frequencies, values: values.as_chunks().0 }
-                            .measure([1.0], enclosed),
-                    );
+            Source::Model { leveller, bands } => {
+                leveller.load(rows);
+                let Leveller { mesh, shapes, heights, .. } = &**leveller;
+                for &band in &*bands {
+                    let nodes = mesh.nodes_of(band);
+                    let frequencies = &mesh.frequencies[nodes.clone()];
+                    let panels = Panels { frequencies, values: &shapes[nodes] };
+                    measures.push(panels.measure(simd, *heights, sums));
                 }
             }
             Source::Adaptive { reader, samples, cells, spans } => {
-                let densities = reader.read(samples[row]);
-                vectorised(
-                    #[inline(always)]
-                    || {
-                        for span in spans {
-                            results.push(cells.measure(span, densities));
-                        }
-                    },
-                );
+                let densities = reader.read(&samples[rows]);
+                for span in &*spans {
+                    measures.push(cells.measure(simd, span, densities, sums));
+                }
+            }
+            Source::Sampled { densities, spacing, nodes } => {
+                for frequencies in &*nodes {
+                    let (values, factors) = in_lanes(rows.clone(), &|row, values| {
+                        let at = |f: &f64| interpolate(densities.row(row), f / *spacing);
+                        values.clear();
+                        values.extend(frequencies.iter().map(at));
+                    });
+                    measures
+                        .push(Panels { frequencies, values: &values }.measure(simd, factors, sums));
+                }
             }
             Source::Wavelets { morlet, samples, nodes } => {
-                for (frequencies, wavelets) in nodes {
-                    morlet.densities(wavelets, samples[row], values);
-                    results.extend(
-                        Panels { frequencies, values: values.as_chunks().0 }
-                            .measure([1.0], enclosed),
-                    );
+                for (frequencies, wavelets) in &*nodes {
+                    let (values, factors) = in_lanes(rows.clone(), &|row, values| {
+                        morlet.densities(wavelets, samples[row], values)
+                    });
+                    measures
+                        .push(Panels { frequencies, values: &values }.measure(simd, factors, sums));
                 }
             }
         }
-        results
     }
+}
+
+/// The densities that `read` gives for each of some rows, side by side and over their sum, and
+/// those sums.
+fn in_lanes(rows: Range<usize>, read: &dyn Fn(usize, &mut Vec<f64>)) -> (Vec<Line>, Lanes) {
+    let mut lines = Vec::new();
+    let mut factors = [0.0; LANES];
+    let mut values = Vec::new();
+    for (lane, row) in rows.enumerate() {
+        read(row, &mut values);
+        factors[lane] = values.iter().sum();
+        let scale = if factors[lane].is_normal() { factors[lane].recip() } else { 0.0 };
+        lines.resize(values.len(), Line::default());
+        for (line, value) in lines.iter_mut().zip(&values) {
+            line.0[lane] = (value * scale) as f32;
+        }
+    }
+    (lines, factors)
 }

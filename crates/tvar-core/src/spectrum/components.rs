@@ -7,13 +7,14 @@ use std::f64::consts::{PI, TAU};
 
 use num_complex::Complex64;
 
-use super::batch::{Batch, ROWS};
+use super::batch::Batch;
 use super::frozen::Frozen;
 use super::mesh::Mesh;
 use super::scale::Scale;
 use super::simpson::Panels;
 use crate::evolution::Evolution;
 use crate::polynomial::{is_real, poles};
+use crate::simd::{LANES, Line};
 
 /// One real pole or conjugate pair.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -73,7 +74,7 @@ pub fn components(evolution: &Evolution, row: usize, scale: Scale) -> Vec<Compon
             let variance = if model.numerator.len() == 1 {
                 found.iter().map(|component| component.power).sum()
             } else {
-                variance_gain(&mut model, row)
+                variance_gain(&model, row)
             };
             evolution.power[row] / variance
         }
@@ -87,13 +88,14 @@ pub fn components(evolution: &Evolution, row: usize, scale: Scale) -> Vec<Compon
 }
 
 /// The variance of a model for unit innovations, by integrating its spectrum.
-fn variance_gain(model: &mut Frozen, row: usize) -> f64 {
+fn variance_gain(model: &Frozen, row: usize) -> f64 {
     let fs = model.evolution.fs;
     let mut batch = Batch::default();
-    batch.load(model, [row; ROWS]);
+    batch.load(model, [row; LANES]);
     let mut mesh = Mesh::new(fs, &[]);
     mesh.resolve(&batch);
-    let shape: Vec<_> = mesh.values.iter().map(|reciprocals| [reciprocals[0].recip()]).collect();
-    Panels { frequencies: &mesh.frequencies, values: &shape }.accumulate(&mut Vec::new())[0] * 2.0
-        / fs
+    let shapes: Vec<Line> =
+        mesh.values.iter().map(|value| Line::splat(value.0[0].recip())).collect();
+    let panels = Panels { frequencies: &mesh.frequencies, values: &shapes };
+    panels.measure(pulp::Scalar::new(), batch.gains, &mut Vec::new())[0].power * 2.0 / fs
 }

@@ -5,13 +5,15 @@ use ndarray::Array2;
 use super::adaptive::{Reader, Span};
 use super::band::Band;
 use super::bands::BandMeter;
-use super::batch::{Lanes, Point, ROWS};
+use super::batch::Point;
+use super::lanes::{Lanes, Loaded};
 use super::level::Leveller;
 use super::morlet::{Morlet, Wavelet};
 use super::scale::Scale;
 use super::spectrogram::{Kind, Spectrogram};
 use super::windowed::{PADDING, interpolate};
 use crate::error::Result;
+use crate::simd::{LANES, Line, dispatched};
 
 /// A model's values on a grid stand if they add up to its power there within this share.
 const GRID_TOLERANCE: f64 = 0.05;
@@ -19,6 +21,8 @@ const GRID_TOLERANCE: f64 = 0.05;
 /// Reads densities off a [`Spectrogram`], one time point at a time.
 pub struct DensityMeter<'a> {
     source: Source<'a>,
+    len: usize,
+    loaded: Loaded,
     frequencies: Vec<f64>,
     /// What takes over where values at points would miss a peak.
     means: Option<Means<'a>>,
@@ -27,10 +31,27 @@ pub struct DensityMeter<'a> {
 
 /// A kind of spectrogram, and what the frequencies need of it.
 enum Source<'a> {
-    Model { leveller: Box<Leveller<'a>>, points: Vec<Point>, reciprocals: Vec<Lanes> },
-    Sampled { densities: &'a Array2<f32>, spacing: f64 },
-    Adaptive { reader: Reader<'a>, samples: &'a [usize], spans: Vec<Span> },
-    Wavelets { morlet: &'a Morlet, samples: &'a [usize], wavelets: Vec<Wavelet> },
+    Model {
+        leveller: Box<Leveller<'a>>,
+        points: Vec<Point>,
+        reciprocals: Vec<Lanes>,
+    },
+    Sampled {
+        densities: &'a Array2<f32>,
+        spacing: f64,
+    },
+    Adaptive {
+        reader: Reader<'a>,
+        samples: &'a [usize],
+        spans: Vec<Span>,
+        means: Vec<Line>,
+        factors: Lanes,
+    },
+    Wavelets {
+        morlet: &'a Morlet,
+        samples: &'a [usize],
+        wavelets: Vec<Wavelet>,
+    },
 }
 
 /// The mean density in the band that each frequency of a grid stands for.
@@ -81,7 +102,8 @@ impl Spectrogram {
             }
             Kind::Adaptive { samples, adaptive, .. } => {
                 let spans = frequencies.iter().map(|&f| adaptive.cells().around(f, step)).collect();
-                Source::Adaptive { reader: adaptive.reader(), samples, spans }
+                let (means, factors) = (Vec::new(), [0.0; LANES]);
+                Source::Adaptive { reader: adaptive.reader(), samples, spans, means, factors }
             }
             Kind::Wavelets { samples, morlet, .. } => {
                 Source::Wavelets { morlet, samples, wavelets: morlet.wavelets(frequencies)? }
@@ -89,6 +111,8 @@ impl Spectrogram {
         };
         Ok(DensityMeter {
             source,
+            len: self.time().len(),
+            loaded: Loaded::default(),
             frequencies: frequencies.to_vec(),
             means: None,
             densities: Vec::new(),
@@ -102,24 +126,26 @@ impl DensityMeter<'_> {
     /// # Panics
     /// If `row` is out of range.
     pub fn measure(&mut self, row: usize) -> &[f64] {
-        let Self { source, frequencies, means, densities: out } = self;
+        let Self { source, len, loaded, frequencies, means, densities: out } = self;
+        let batch = loaded.next(row, *len);
+        let lane = row % LANES;
         let mut points_suffice = false;
         out.clear();
         match source {
             Source::Model { leveller, points, reciprocals } => {
-                if leveller.load(row) {
+                if let Some(rows) = batch {
+                    leveller.load(rows);
                     leveller.batch.reciprocals(points, reciprocals);
                 }
-                let lane = row % ROWS;
-                let Leveller { factors, offsets, mesh, shapes, .. } = &**leveller;
+                let Leveller { factors, offsets, mesh, shapes, heights, .. } = &**leveller;
                 out.extend(
                     reciprocals.iter().map(|lanes| factors[lane] / (lanes[lane] + offsets[lane])),
                 );
                 if means.is_some() {
                     let range =
                         Band { low: frequencies[0], high: frequencies[frequencies.len() - 1] };
-                    let power =
-                        factors[lane] * area(&mesh.frequencies, |node| shapes[node][lane], range);
+                    let shape = |node: usize| f64::from(shapes[node].0[lane]);
+                    let power = heights[lane] * area(&mesh.frequencies, shape, range);
                     let error = (area(frequencies, |node| out[node], range) - power).abs();
                     points_suffice = error.is_nan() || error <= GRID_TOLERANCE * power;
                 }
@@ -129,9 +155,13 @@ impl DensityMeter<'_> {
                     frequencies.iter().map(|f| interpolate(densities.row(row), f / *spacing)),
                 );
             }
-            Source::Adaptive { reader, samples, spans } => {
-                let densities = reader.read(samples[row]);
-                out.extend(spans.iter().map(|span| span.mean_density(densities)));
+            Source::Adaptive { reader, samples, spans, means, factors } => {
+                if let Some(rows) = batch {
+                    let densities;
+                    (densities, *factors) = reader.read(&samples[rows]);
+                    means_of(spans, densities, means);
+                }
+                out.extend(means.iter().map(|mean| factors[lane] * f64::from(mean.0[lane])));
             }
             Source::Wavelets { morlet, samples, wavelets } => {
                 morlet.densities(wavelets, samples[row], out)
@@ -143,6 +173,15 @@ impl DensityMeter<'_> {
             }
         }
         out
+    }
+}
+
+dispatched! {
+    fn means_of(simd, spans: &'a [Span], densities: &'a [Line], means: &'a mut Vec<Line>) -> () {
+        means.clear();
+        for span in spans {
+            means.push(span.mean_densities(simd, densities));
+        }
     }
 }
 

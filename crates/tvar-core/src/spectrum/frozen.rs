@@ -4,16 +4,15 @@ use super::scale::Scale;
 use crate::evolution::{Evolution, Lags};
 use crate::term::Source;
 
-/// Numerator and denominator polynomials in z⁻¹.
+/// The numerator, a polynomial in z⁻¹, and the coefficients of the denominator 1 − Σ aₖz⁻ᵏ.
 pub(super) struct Frozen<'a> {
     pub evolution: &'a Evolution,
     pub scale: Scale,
     pub numerator: Vec<f64>,
-    pub denominator: Vec<f64>,
     /// a₁, a₂, ….
     pub ar: Vec<f64>,
-    numerator_lags: Lags,
-    ar_lags: Lags,
+    pub numerator_lags: Lags,
+    pub ar_lags: Lags,
 }
 
 impl<'a> Frozen<'a> {
@@ -24,7 +23,6 @@ impl<'a> Frozen<'a> {
             evolution,
             scale,
             numerator: vec![if scale == Scale::Transfer { 0.0 } else { 1.0 }],
-            denominator: vec![1.0],
             ar: Vec::new(),
             numerator_lags: evolution.lags(source),
             ar_lags: evolution.lags(Source::Output),
@@ -36,7 +34,5 @@ impl<'a> Frozen<'a> {
         self.numerator_lags.append(self.evolution, row, &mut self.numerator);
         self.ar.clear();
         self.ar_lags.append(self.evolution, row, &mut self.ar);
-        self.denominator.truncate(1);
-        self.denominator.extend(self.ar.iter().map(|a| -a));
     }
 }

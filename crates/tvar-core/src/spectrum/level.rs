@@ -6,15 +6,20 @@
 //! nearest in the Itakura–Saito sense is 1/(1/S + λ). It changes the peaks, where the uncertainty
 //! is, and leaves the floor alone.
 
+use std::array::from_fn;
+use std::ops::Range;
+
 use pulp::Simd;
 
 use super::band::Band;
-use super::batch::{Batch, Lanes, ROWS, each};
+use super::batch::Batch;
 use super::frozen::Frozen;
+use super::lanes::Lanes;
 use super::mesh::Mesh;
 use super::scale::Scale;
+use super::simpson::{simpson, weight};
 use crate::evolution::Evolution;
-use crate::simd::{Eight, dispatched};
+use crate::simd::{LANES, Line, dispatched};
 
 /// The highest peak may grow by at most this factor. What is still missing then scales everything.
 const SHARPEST: f64 = 4.0;
@@ -28,15 +33,14 @@ pub(super) struct Leveller<'a> {
     model: Frozen<'a>,
     /// Whether the mesh and the shapes are wanted whatever the scale.
     resolves: bool,
-    /// The first row of the batch that was loaded last.
-    first: Option<usize>,
     pub batch: Batch,
     pub mesh: Mesh,
     /// A spectrum is `factors` / (its reciprocal + `offsets`).
     pub factors: Lanes,
     pub offsets: Lanes,
-    /// 1/(reciprocal + offset) at the mesh's nodes.
-    pub shapes: Vec<Lanes>,
+    /// The spectra at the mesh's nodes, over their `heights`.
+    pub shapes: Vec<Line>,
+    pub heights: Lanes,
 }
 
 impl<'a> Leveller<'a> {
@@ -45,95 +49,96 @@ impl<'a> Leveller<'a> {
         Self {
             model: Frozen::new(evolution, scale),
             resolves: scale == Scale::Power || !bands.is_empty(),
-            first: None,
             batch: Batch::default(),
             mesh: Mesh::new(evolution.fs, bands),
-            factors: [0.0; ROWS],
-            offsets: [0.0; ROWS],
+            factors: [0.0; LANES],
+            offsets: [0.0; LANES],
             shapes: Vec::new(),
+            heights: [0.0; LANES],
         }
     }
 
-    /// Loads the batch in which `row` has lane `row % ROWS`, and tells whether that is a new one.
-    pub fn load(&mut self, row: usize) -> bool {
+    /// Loads a batch of rows. Idle lanes repeat the last.
+    pub fn load(&mut self, rows: Range<usize>) {
         let Frozen { evolution, scale, .. } = self.model;
-        assert!(row < evolution.len(), "row {row} is out of range");
-        let first = row - row % ROWS;
-        if self.first.replace(first) == Some(first) {
-            return false;
-        }
-        let rows: [usize; ROWS] =
-            std::array::from_fn(|lane| (first + lane).min(evolution.len() - 1));
-        self.batch.load(&mut self.model, rows);
-        self.factors = rows.map(|row| match scale {
+        let rows: [usize; LANES] = from_fn(|lane| (rows.start + lane).min(rows.end - 1));
+        self.batch.load(&self.model, rows);
+        let density = 2.0 / evolution.fs;
+        let level = |row: usize| match scale {
             Scale::Transfer => 1.0,
-            _ => 2.0 * evolution.variance[row] / evolution.fs,
-        });
+            _ => density * evolution.variance[row],
+        };
+        self.factors = from_fn(|lane| level(rows[lane]) * self.batch.gains[lane]);
         if self.resolves {
             let powers =
                 rows.map(|row| if scale == Scale::Power { evolution.power[row] } else { f64::NAN });
-            let targets = each(|lane| powers[lane] / self.factors[lane]);
             self.mesh.resolve(&self.batch);
-            let areas = flatten(&self.mesh, targets, &mut self.offsets, &mut self.shapes);
-            let own = self.factors;
-            self.factors =
-                each(
-                    |lane| {
-                        if powers[lane].is_nan() { own[lane] } else { powers[lane] / areas[lane] }
-                    },
-                );
+            let Self { mesh, factors, offsets, shapes, heights, .. } = self;
+            *heights = flatten(mesh, powers, factors, offsets, shapes);
         }
-        true
     }
 }
 
 dispatched! {
-    /// Finds the λ at which the integral of 1/(reciprocal + λ) is about the target, and returns that
-    /// integral. `shapes` gets the integrand.
-    fn flatten(simd, mesh: &'a Mesh, targets: Lanes, lambdas: &'a mut Lanes, shapes: &'a mut Vec<Lanes>) -> Lanes {
+    /// Finds the λ at which each spectrum has about its power, if that is known, and the factor that
+    /// makes it exact. Returns what the `shapes` are to be multiplied by.
+    fn flatten(simd, mesh: &'a Mesh, powers: Lanes, factors: &'a mut Lanes, lambdas: &'a mut Lanes, shapes: &'a mut Vec<Line>) -> Lanes {
+        // Here the reciprocals count in units of their smallest, which keeps all in range.
         let range = mesh.frequencies[mesh.frequencies.len() - 1];
-        shapes.resize(mesh.values.len(), [0.0; ROWS]);
-        *lambdas = [0.0; ROWS];
-        for _ in 0..if targets.iter().any(|target| target.is_normal()) { NEWTON_STEPS } else { 0 } {
-            let [areas, slopes] = integrate(simd, mesh, *lambdas, shapes);
-            // Newton's method on 1/area², which is linear in λ for a single resonance.
-            *lambdas = each(#[inline(always)] |k| {
-                let next = lambdas[k] + 0.5 * areas[k] / slopes[k] * ((areas[k] / targets[k]).powi(2) - 1.0);
-                let bounded = next.min(range / (FLATTEST * targets[k])).max((SHARPEST.recip() - 1.0) * mesh.smallest[k]);
-                if targets[k].is_normal() { bounded } else { 0.0 }
-            });
+        let mut units = [0.0; LANES];
+        let mut targets = [0.0; LANES];
+        for k in 0..LANES {
+            units[k] = f64::from(mesh.smallest.0[k]);
+            targets[k] = powers[k] / factors[k] * units[k];
         }
-        integrate(simd, mesh, *lambdas, shapes)[0]
+        shapes.resize(mesh.values.len(), Line::default());
+        let mut offsets = [0.0; LANES];
+        let has_target = targets.iter().any(|target| target.is_normal());
+        for _ in 0..if has_target { NEWTON_STEPS } else { 0 } {
+            let [areas, slopes] = integrate(simd, mesh, offsets, shapes);
+            // Newton's method on 1/area², which is linear in λ for a single resonance.
+            for k in 0..LANES {
+                let [area, slope] = [f64::from(areas.0[k]), f64::from(slopes.0[k])];
+                let next = offsets[k] + 0.5 * area / slope * ((area / targets[k]).powi(2) - 1.0);
+                let bounded = next.min(range / (FLATTEST * targets[k])).max(SHARPEST.recip() - 1.0);
+                offsets[k] = if targets[k].is_normal() { bounded } else { 0.0 };
+            }
+        }
+        let [areas, _] = integrate(simd, mesh, offsets, shapes);
+        let mut heights = [0.0; LANES];
+        for k in 0..LANES {
+            let exact = powers[k] / f64::from(areas.0[k]) * units[k];
+            factors[k] = if powers[k].is_nan() { factors[k] } else { exact };
+            heights[k] = factors[k] / units[k];
+            lambdas[k] = offsets[k] * units[k];
+        }
+        heights
     }
 }
 
-/// The integrals of 1/(reciprocal + λ) and of its square. `shapes` gets the former's integrand.
+/// The integrals of 1/(reciprocal + offset) and of its square, in units of the smallest reciprocal.
+/// `shapes` gets the former's integrand.
 #[inline(always)]
-fn integrate<S: Simd>(simd: S, mesh: &Mesh, lambdas: Lanes, shapes: &mut [Lanes]) -> [Lanes; 2] {
-    let lambdas = Eight::new(simd, lambdas);
-    let one = Eight::splat(simd, 1.0);
-    let four = Eight::splat(simd, 4.0);
-    let mut area = Eight::splat(simd, 0.0);
-    let mut slope = area;
+fn integrate<S: Simd>(simd: S, mesh: &Mesh, offsets: Lanes, shapes: &mut [Line]) -> [Line; 2] {
+    let unit = mesh.smallest;
+    let lambdas = Line::of(
+        #[inline(always)]
+        |k| (offsets[k] * f64::from(unit.0[k])) as f32,
+    );
+    let [mut area, mut slope] = [Line::default(); 2];
     let mut start = mesh.frequencies[0];
-    let mut left = one / (Eight::new(simd, mesh.values[0]) + lambdas);
-    shapes[0] = left.values;
-    let panels =
-        mesh.frequencies[1..].as_chunks().0.iter().zip(mesh.values[1..].as_chunks::<2>().0);
-    for ((&[_, end], values), shapes) in panels.zip(shapes[1..].as_chunks_mut().0) {
-        // One division serves two nodes.
-        let near = Eight::new(simd, values[0]) + lambdas;
-        let far = Eight::new(simd, values[1]) + lambdas;
-        let both = one / (near * far);
-        let middle = both * far;
-        let right = both * near;
-        let weight = Eight::splat(simd, (end - start) * (1.0 / 6.0));
-        let inner = four * middle;
-        area = weight.mul_add(left + right + inner, area);
-        slope = weight.mul_add(left.mul_add(left, right.mul_add(right, inner * middle)), slope);
-        *shapes = [middle.values, right.values];
-        start = end;
-        left = right;
+    let mut left = unit.over(simd, mesh.values[0].plus(simd, lambdas));
+    shapes[0] = left;
+    let panels = mesh.frequencies[1..].as_chunks().0.iter().zip(mesh.values[1..].as_chunks().0);
+    for ((&[_, end], &[near, far]), shapes) in panels.zip(shapes[1..].as_chunks_mut().0) {
+        let middle = unit.over(simd, near.plus(simd, lambdas));
+        let right = unit.over(simd, far.plus(simd, lambdas));
+        let weight = weight(end - start);
+        area.add_product(simd, weight, &simpson(simd, left, middle, right));
+        let squares = simpson(simd, left.squared(simd), middle.squared(simd), right.squared(simd));
+        slope.add_product(simd, weight, &squares);
+        *shapes = [middle, right];
+        (start, left) = (end, right);
     }
-    [area.values, slope.values]
+    [area, slope]
 }

@@ -4,15 +4,17 @@
 //! reciprocal of a spectrum bends, which it always does around a peak. Neighbouring rows have their
 //! peaks in much the same places, and share one mesh.
 
+use pulp::Simd;
+
 use super::band::Band;
-use super::batch::{Batch, Lanes, Point, ROWS, each};
+use super::batch::{Batch, Point};
 use super::simpson::nodes_between;
-use crate::simd::dispatched;
+use crate::simd::{Line, dispatched};
 
 /// Panels from 0 to the Nyquist frequency, before refinement.
 const PANELS: f64 = 60.0;
 /// A panel is halved when its second difference exceeds this share of its middle value.
-const BEND: f64 = 0.08;
+const BEND: f32 = 0.08;
 /// No panel is halved to less than this share of its first width.
 const NARROWEST: f64 = 1.0 / (1u32 << 28) as f64;
 /// Bounds the nodes within one first panel, when rounding errors make a degenerate spectrum bend
@@ -21,16 +23,16 @@ const MOST_NODES: usize = 4096;
 
 pub(super) struct Mesh {
     coarse: Vec<Point>,
-    coarse_values: Vec<Lanes>,
+    coarse_values: Vec<Line>,
     /// The halves that are still ahead, nearest last: middle, end, and the lanes that asked for them.
-    ahead: Vec<(Node, Node, Lanes)>,
+    ahead: Vec<(Node, Node, Line)>,
     /// For the batch that was resolved last: an odd number of rising frequencies. Each panel runs
     /// from an even node over the next two.
     pub frequencies: Vec<f64>,
     /// The reciprocals there.
-    pub values: Vec<Lanes>,
+    pub values: Vec<Line>,
     /// Each row's smallest, among the nodes that it would have had alone.
-    pub smallest: Lanes,
+    pub smallest: Line,
 }
 
 impl Mesh {
@@ -49,13 +51,13 @@ impl Mesh {
             ahead: Vec::new(),
             frequencies: Vec::new(),
             values: Vec::new(),
-            smallest: [0.0; ROWS],
+            smallest: Line::default(),
         }
     }
 
     /// Finds frequencies that resolve every model of a batch, and the reciprocals there.
     pub fn resolve(&mut self, batch: &Batch) {
-        batch.reciprocals(&self.coarse, &mut self.coarse_values);
+        self.coarse_values.resize(self.coarse.len(), Line::default());
         refine(self, batch);
     }
 
@@ -71,65 +73,60 @@ impl Mesh {
 }
 
 /// A frequency, and the reciprocals there.
-type Node = (Point, Lanes);
+type Node = (Point, Line);
 
 /// The lanes that bend among those that are `open`, if any. Both are marked by positive values.
 #[inline(always)]
-fn bending(open: Lanes, left: Lanes, middle: Lanes, right: Lanes) -> Option<Lanes> {
-    let excess: Lanes = each(
-        #[inline(always)]
-        |k| {
-            let excess = (left[k] + right[k] - 2.0 * middle[k]).abs() - BEND * middle[k];
-            if open[k] > 0.0 { excess } else { 0.0 }
-        },
-    );
+fn bending<S: Simd>(simd: S, open: Line, [left, middle, right]: [Line; 3]) -> Option<Line> {
+    let closed = Line::default();
+    let ends = left.plus(simd, right);
+    let bent = closed
+        .unless_above(simd, [ends, middle.scaled(simd, 2.0 + BEND)], open)
+        .unless_above(simd, [middle.scaled(simd, 2.0 - BEND), ends], open);
     let mut any = false;
-    for excess in excess {
-        any |= excess > 0.0;
+    for lane in bent.0 {
+        any |= lane > 0.0;
     }
-    any.then_some(excess)
-}
-
-#[inline(always)]
-fn lower(a: f64, b: f64) -> f64 {
-    if b < a { b } else { a }
+    any.then_some(bent)
 }
 
 dispatched! {
     fn refine(simd, mesh: &'a mut Mesh, batch: &'a Batch) -> () {
         let Mesh { coarse, coarse_values, ahead, frequencies, values, .. } = mesh;
+        batch.write(simd, coarse, coarse_values);
         frequencies.clear();
         values.clear();
         frequencies.push(coarse[0].frequency);
         values.push(coarse_values[0]);
         let mut smallest = coarse_values[0];
-        for (points, heights) in coarse.windows(3).zip(coarse_values.windows(3)).step_by(2) {
-            let narrowest = NARROWEST * (points[2].frequency - points[0].frequency);
+        let mut left = (coarse[0], coarse_values[0]);
+        let all = Line::splat(1.0);
+        for (points, heights) in coarse[1..].as_chunks::<2>().0.iter().zip(coarse_values[1..].as_chunks::<2>().0) {
+            let mut middle = (points[0], heights[0]);
+            let mut right = (points[1], heights[1]);
+            let narrowest = NARROWEST * (right.0.frequency - left.0.frequency);
             let most = values.len() + MOST_NODES;
-            let mut left = (points[0], heights[0]);
-            let mut middle = (points[1], heights[1]);
-            let mut right = (points[2], heights[2]);
-            let mut open = [1.0; ROWS];
-            smallest = each(#[inline(always)] |k| lower(smallest[k], lower(middle.1[k], right.1[k])));
+            let mut open = all;
+            smallest = smallest.lower(simd, middle.1.lower(simd, right.1));
             loop {
-                if let Some(bent) = bending(open, left.1, middle.1, right.1)
+                if let Some(bent) = bending(simd, open, [left.1, middle.1, right.1])
                     && right.0.frequency - left.0.frequency > narrowest
                     && values.len() < most
                 {
                     let quarters = [left.0.halfway(middle.0), middle.0.halfway(right.0)];
-                    let [first, third] = batch.at(simd, &quarters);
-                    smallest = each(#[inline(always)] |k| {
-                        if bent[k] > 0.0 { lower(smallest[k], lower(first[k], third[k])) } else { smallest[k] }
-                    });
+                    let [first, third]: [Line; 2] = batch.at(simd, &quarters);
+                    let lowest = smallest.lower(simd, first.lower(simd, third));
+                    smallest = smallest.unless_above(simd, [bent, Line::default()], lowest);
                     ahead.push(((quarters[1], third), right, bent));
                     right = middle;
                     middle = (quarters[0], first);
                     open = bent;
                     continue;
                 }
-                frequencies.extend_from_slice(&[middle.0.frequency, right.0.frequency]);
-                values.push(middle.1);
-                values.push(right.1);
+                for (point, value) in [middle, right] {
+                    frequencies.push(point.frequency);
+                    values.push(value);
+                }
                 left = right;
                 let Some(next) = ahead.pop() else { break };
                 (middle, right, open) = next;

@@ -25,6 +25,7 @@ mod frozen;
 mod gaps;
 mod grid;
 mod intervals;
+mod lanes;
 mod level;
 mod mesh;
 mod morlet;

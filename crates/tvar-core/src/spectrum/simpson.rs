@@ -1,7 +1,10 @@
 //! A band's measures, from a density's values at the nodes of Simpson panels.
 
+use pulp::Simd;
+
 use super::band::BandPower;
-use super::batch::each;
+use super::lanes::{Highest, Lanes, Middle};
+use crate::simd::{LANES, Line};
 use crate::stats::vertex;
 
 /// Nodes about `spacing` apart from the first edge to the last, with a panel's end at each.
@@ -13,95 +16,79 @@ pub(super) fn nodes_between(edges: &[f64], spacing: f64) -> Vec<f64> {
     spans.chain(edges.last().copied()).collect()
 }
 
-/// `N` functions at an odd number of rising frequencies. Each panel runs from an even node over
-/// the next two.
-#[derive(Clone, Copy)]
-pub(super) struct Panels<'a, const N: usize> {
-    pub frequencies: &'a [f64],
-    pub values: &'a [[f64; N]],
+/// What a panel's width makes of [`simpson`]'s sum.
+#[inline(always)]
+pub(super) fn weight(width: f64) -> f32 {
+    (width * (1.0 / 6.0)) as f32
 }
 
-impl<const N: usize> Panels<'_, N> {
-    /// The measures of each function times its factor. `enclosed` is scratch space.
-    #[inline(always)]
-    pub fn measure(self, factors: [f64; N], enclosed: &mut Vec<[f64; N]>) -> [BandPower; N] {
-        let areas = self.accumulate(enclosed);
-        let mut middles = [0.0; N];
-        for &enclosed in &enclosed[..enclosed.len() - 1] {
-            middles = each(
-                #[inline(always)]
-                |k| if enclosed[k] < 0.5 * areas[k] { middles[k] + 1.0 } else { middles[k] },
-            );
-        }
-        let tops = self.highest_nodes();
-        std::array::from_fn(|lane| {
-            let power = areas[lane] * factors[lane];
-            if power.is_nan() || power <= 0.0 {
-                return BandPower::without_frequencies(power);
-            }
-            let middle = middles[lane] as i32 as usize;
-            let before = middle.checked_sub(1).map_or(0.0, |panel| enclosed[panel][lane]);
-            BandPower {
-                power,
-                center_frequency: self.quantile(lane, middle, areas[lane] / 2.0 - before),
-                peak_frequency: self.peak(lane, tops[lane] as i32 as usize),
-            }
-        })
-    }
+/// Six times the mean over a panel.
+#[inline(always)]
+pub(super) fn simpson<S: Simd>(simd: S, left: Line, middle: Line, right: Line) -> Line {
+    let mut sum = left.plus(simd, right);
+    sum.add_product(simd, 4.0, &middle);
+    sum
+}
 
-    /// The integrals. `enclosed` gets those up to the end of each panel.
+/// A function in each lane, at an odd number of rising frequencies. Each panel runs from an even
+/// node over the next two.
+#[derive(Clone, Copy)]
+pub(super) struct Panels<'a> {
+    pub frequencies: &'a [f64],
+    pub values: &'a [Line],
+}
+
+impl Panels<'_> {
+    /// The measures of each function times its factor. `sums` is scratch space.
     #[inline(always)]
-    pub fn accumulate(self, enclosed: &mut Vec<[f64; N]>) -> [f64; N] {
-        let mut areas = [0.0; N];
+    pub fn measure<S: Simd>(
+        self,
+        simd: S,
+        factors: Lanes,
+        sums: &mut Vec<Line>,
+    ) -> [BandPower; LANES] {
+        let one = Line::splat(1.0);
+        let [mut sum, mut node] = [Line::default(); 2];
+        let mut top = Highest::default();
         let mut start = self.frequencies[0];
         let mut left = self.values[0];
-        enclosed.clear();
-        for (&[_, end], &[middle, right]) in
-            self.frequencies[1..].as_chunks().0.iter().zip(self.values[1..].as_chunks().0)
-        {
-            let weight = (end - start) * (1.0 / 6.0);
-            areas = each(
-                #[inline(always)]
-                |k| areas[k] + weight * (left[k] + 4.0 * middle[k] + right[k]),
-            );
-            enclosed.push(areas);
-            start = end;
-            left = right;
+        top.see(simd, node, left);
+        let ends = self.frequencies[1..].as_chunks().0;
+        sums.resize(ends.len(), sum);
+        let panels = ends.iter().zip(self.values[1..].as_chunks().0);
+        for ((&[_, end], &[middle, right]), slot) in panels.zip(sums.iter_mut()) {
+            sum.add_product(simd, weight(end - start), &simpson(simd, left, middle, right));
+            *slot = sum;
+            for value in [middle, right] {
+                node = node.plus(simd, one);
+                top.see(simd, node, value);
+            }
+            (start, left) = (end, right);
         }
-        areas
-    }
-
-    /// The first node at which each function is highest.
-    #[inline(always)]
-    fn highest_nodes(self) -> [f64; N] {
-        let mut heights = self.values[0];
-        let mut tops = [0.0; N];
-        for (node, &values) in (0..).map(f64::from).zip(self.values) {
-            tops = each(
-                #[inline(always)]
-                |k| if values[k] > heights[k] { node } else { tops[k] },
-            );
-            heights = each(
-                #[inline(always)]
-                |k| if values[k] > heights[k] { values[k] } else { heights[k] },
-            );
+        let middle = Middle::of(simd, sums);
+        let mut measures = [BandPower::without_frequencies(0.0); LANES];
+        for (lane, measure) in measures.iter_mut().enumerate() {
+            measure.power = factors[lane] * f64::from(sum.0[lane]);
+            if measure.power > 0.0 {
+                let (panel, area) = middle.at(lane);
+                measure.center_frequency = self.quantile(lane, panel, area);
+                measure.peak_frequency = self.peak(lane, top.place(lane));
+            }
         }
-        tops
+        measures
     }
 
     /// A panel's start, width and values.
     #[inline(always)]
     fn panel(self, lane: usize, index: usize) -> (f64, f64, [f64; 3]) {
-        let start = self.frequencies[2 * index];
+        let ends = &self.frequencies[2 * index..][..3];
         let values = &self.values[2 * index..][..3];
-        (
-            start,
-            self.frequencies[2 * index + 2] - start,
-            [values[0][lane], values[1][lane], values[2][lane]],
-        )
+        let value = |node: usize| f64::from(values[node].0[lane]);
+        (ends[0], ends[2] - ends[0], [value(0), value(1), value(2)])
     }
 
     /// Where the parabola through a panel's values has enclosed `area`.
+    #[inline(always)]
     fn quantile(self, lane: usize, panel: usize, area: f64) -> f64 {
         let (start, width, [a, b, c]) = self.panel(lane, panel);
         let wanted = area / width;
@@ -114,8 +101,9 @@ impl<const N: usize> Panels<'_, N> {
         start + width * share.clamp(0.0, 1.0)
     }
 
+    #[inline(always)]
     fn peak(self, lane: usize, top: usize) -> f64 {
-        let at = |node: usize| self.values[node][lane];
+        let at = |node: usize| self.values[node].0[lane];
         // A highest node between two panels belongs to the one that holds its higher neighbour.
         let leans_back = top + 1 == self.values.len() || top > 0 && at(top - 1) > at(top + 1);
         let (start, width, heights) = self.panel(lane, (top - usize::from(leans_back)) / 2);
@@ -125,7 +113,9 @@ impl<const N: usize> Panels<'_, N> {
 
 /// Where a peak lies among three evenly spaced densities, from −1 to 1. The reciprocal of a
 /// resonance is a parabola near its peak.
-pub(super) fn summit(densities: [f64; 3]) -> f64 {
-    let [a, b, c] = densities.map(f64::recip);
+#[inline(always)]
+pub(super) fn summit([before, at, after]: [f64; 3]) -> f64 {
+    // The reciprocals, times the product of all three.
+    let [a, b, c] = [at * after, before * after, before * at];
     if a + c > 2.0 * b { vertex(a, b, c) } else { (a - c).signum() }
 }

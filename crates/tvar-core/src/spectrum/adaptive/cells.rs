@@ -2,8 +2,11 @@
 
 use std::ops::Range;
 
-use crate::simd::{dot_inline, short_dot};
+use pulp::Simd;
+
+use crate::simd::{LANES, Line};
 use crate::spectrum::band::{Band, BandPower};
+use crate::spectrum::lanes::{Highest, Lanes, Middle};
 use crate::spectrum::simpson::summit;
 
 /// A cell that a band overlaps by less than this many hertz is rounding error.
@@ -26,7 +29,7 @@ pub(crate) struct Span {
     band: Band,
     cells: Range<usize>,
     /// The hertz of each cell that lie in the band.
-    widths: Vec<f64>,
+    widths: Vec<f32>,
 }
 
 impl Cells {
@@ -55,94 +58,122 @@ impl Cells {
         let first = self.ends.partition_point(|&end| end <= band.low + SLIVER).min(last);
         let end = self.ends.partition_point(|&end| end < band.high - SLIVER).clamp(first, last) + 1;
         let overlap = |cell: usize| self.ends[cell].min(band.high) - self.start(cell).max(band.low);
-        Span { band, cells: first..end, widths: (first..end).map(overlap).collect() }
+        Span {
+            band,
+            cells: first..end,
+            widths: (first..end).map(|cell| overlap(cell) as f32).collect(),
+        }
     }
 
-    /// A band's measures, given the density in every cell.
+    /// Each lane's measures of a band, given the density in every cell and each lane's factor.
+    /// `sums` is scratch space.
     #[inline(always)]
-    pub fn measure(&self, span: &Span, densities: &[f64]) -> BandPower {
-        let power = dot_inline(&densities[span.cells.clone()], &span.widths);
-        if power.is_nan() || power <= 0.0 {
-            return BandPower::without_frequencies(power);
-        }
+    pub fn measure<S: Simd>(
+        &self,
+        simd: S,
+        span: &Span,
+        (densities, factors): (&[Line], Lanes),
+        sums: &mut Vec<Line>,
+    ) -> [BandPower; LANES] {
         let inside = &densities[span.cells.clone()];
-        let mut left = power / 2.0;
-        let mut center_frequency = span.band.high;
-        for (k, (density, width)) in inside.iter().zip(&span.widths).enumerate() {
-            if density * width >= left {
-                let start = self.start(span.cells.start + k).max(span.band.low);
-                center_frequency = start + left / density;
-                break;
-            }
-            left -= density * width;
+        let mut sum = Line::default();
+        sums.resize(inside.len(), sum);
+        for ((slot, density), &width) in sums.iter_mut().zip(inside).zip(&span.widths) {
+            sum.add_product(simd, width, density);
+            *slot = sum;
         }
-        let peak_frequency = self.peak(span, densities).clamp(span.band.low, span.band.high);
-        BandPower { power, center_frequency, peak_frequency }
+        let middle = Middle::of(simd, sums);
+        let peaks = Peaks::of(simd, inside, &self.centres[span.cells.clone()]);
+        let mut measures = [BandPower::without_frequencies(0.0); LANES];
+        for (lane, measure) in measures.iter_mut().enumerate() {
+            measure.power = factors[lane] * f64::from(middle.totals.0[lane]);
+            if measure.power > 0.0 {
+                let Band { low, high } = span.band;
+                let (k, left) = middle.at(lane);
+                let start = self.start(span.cells.start + k).max(low);
+                measure.center_frequency = high.min(start + left / f64::from(inside[k].0[lane]));
+                measure.peak_frequency = self.peak(span, densities, &peaks, lane).clamp(low, high);
+            }
+        }
+        measures
     }
 
     /// Where the density is highest. If that is at an edge, as on the 1/f slope of most EEG, it is
     /// the highest summit inside; failing that, the highest once 1/f is divided out; and only then
     /// the edge.
     #[inline(always)]
-    fn peak(&self, span: &Span, densities: &[f64]) -> f64 {
+    fn peak(&self, span: &Span, densities: &[Line], peaks: &Peaks, lane: usize) -> f64 {
         let Range { start, end } = span.cells;
-        let inside = &densities[start..end];
-        let frequencies = &self.centres[start..end];
-        let top = start + highest(inside.len(), |k| inside[k]).unwrap_or(0);
-        let around =
-            |cell: usize| densities.get(cell.wrapping_sub(1)..)?.first_chunk::<3>().copied();
-        let refined = |cell: usize, heights: [f64; 3]| {
-            self.centres[cell]
-                + summit(heights) * (self.centres[cell + 1] - self.centres[cell - 1]) / 2.0
-        };
-        let plain =
-            |cell: usize| around(cell).map_or(self.centres[cell], |heights| refined(cell, heights));
-        if top != start && top + 1 != end {
-            return plain(top);
-        }
-        // A rhythm may lie on the very edge, and then what is inside is only its background.
-        let is_rhythm = around(top).is_some_and(|[before, at, after]| at > before.max(after));
-        let least = if is_rhythm { densities[top] / DOMINANT } else { 0.0 };
-        let stands_out = |&cell: &usize| densities[cell] > least;
-        if let Some(cell) =
-            highest_summit(inside.len(), |k| inside[k]).map(|k| start + k).filter(stands_out)
-        {
-            return plain(cell);
-        }
-        let levelled = highest_summit(inside.len(), |k| inside[k] * frequencies[k]);
-        match levelled.map(|k| start + k).filter(stands_out) {
-            Some(cell) => {
-                refined(cell, [cell - 1, cell, cell + 1].map(|k| densities[k] * self.centres[k]))
+        let density = |cell: usize| f64::from(densities[cell].0[lane]);
+        let has_neighbours = |cell: usize| cell > 0 && cell + 1 < densities.len();
+        let mut cell = start + peaks.top.place(lane);
+        let mut is_levelled = false;
+        if cell == start || cell + 1 == end {
+            // A rhythm may lie on the very edge, and then what is inside is only its background.
+            let is_rhythm =
+                has_neighbours(cell) && density(cell) > density(cell - 1).max(density(cell + 1));
+            let least = if is_rhythm { density(cell) / DOMINANT } else { 0.0 };
+            let standing_out = |summits: &Highest| {
+                Some(start + summits.place(lane)).filter(|&at| at > start && density(at) > least)
+            };
+            match (standing_out(&peaks.summit), standing_out(&peaks.levelled)) {
+                (Some(summit), _) => cell = summit,
+                (None, Some(summit)) => (cell, is_levelled) = (summit, true),
+                (None, None) if !has_neighbours(cell) => return self.centres[cell],
+                (None, None) => {}
             }
-            None => plain(top),
         }
+        let centres = &self.centres[cell - 1..cell + 2];
+        let height = |k: usize| density(cell - 1 + k) * if is_levelled { centres[k] } else { 1.0 };
+        centres[1] + summit([height(0), height(1), height(2)]) * (centres[2] - centres[0]) / 2.0
     }
 }
 
-/// The index below `len` of the largest positive value. The index takes the place of a value's last
-/// bits, so that one maximum of integers, which fills vectors, finds it.
-#[inline(always)]
-fn highest(len: usize, value: impl Fn(usize) -> f64) -> Option<usize> {
-    const INDEX: u64 = (1 << 24) - 1;
-    let mut best = 0;
-    for k in 0..len {
-        best = best.max(value(k).to_bits() & !INDEX | k as u64);
-    }
-    (best > INDEX).then_some((best & INDEX) as usize)
+/// The candidates for a band's peak, among its cells.
+#[derive(Default)]
+struct Peaks {
+    top: Highest,
+    /// The highest density that has no higher neighbour, and is neither first nor last.
+    summit: Highest,
+    /// The same for the density times the frequency.
+    levelled: Highest,
 }
 
-/// The index of the highest value that has no higher neighbour, and is neither first nor last.
+impl Peaks {
+    #[inline(always)]
+    fn of<S: Simd>(simd: S, densities: &[Line], frequencies: &[f64]) -> Self {
+        let mut peaks = Self::default();
+        let mut place = Line::default();
+        // The two values before, which at first cannot make a summit.
+        let mut plain = [Line::splat(f32::INFINITY); 2];
+        let mut levelled = plain;
+        for (&density, &frequency) in densities.iter().zip(frequencies) {
+            peaks.top.see(simd, place, density);
+            let before = place.minus(simd, Line::splat(1.0));
+            peaks.summit.see(simd, before, summits(simd, &mut plain, density));
+            let weighted = density.scaled(simd, frequency as f32);
+            peaks.levelled.see(simd, before, summits(simd, &mut levelled, weighted));
+            place = place.plus(simd, Line::splat(1.0));
+        }
+        peaks
+    }
+}
+
+/// The last of two values where it is a summit before `next`, and 0 elsewhere. Moves on by one.
 #[inline(always)]
-fn highest_summit(len: usize, value: impl Fn(usize) -> f64) -> Option<usize> {
-    let height = |k: usize| {
-        let middle = value(k + 1);
-        if (middle > value(k)) & (middle >= value(k + 2)) { middle } else { 0.0 }
-    };
-    highest(len.saturating_sub(2), height).map(|k| k + 1)
+fn summits<S: Simd>(simd: S, earlier: &mut [Line; 2], next: Line) -> Line {
+    let [before, middle] = std::mem::replace(earlier, [earlier[1], next]);
+    let risen = Line::default().unless_above(simd, [middle, before], middle);
+    risen.unless_above(simd, [next, middle], Line::default())
 }
 
 impl Span {
-    pub fn mean_density(&self, densities: &[f64]) -> f64 {
-        short_dot(&densities[self.cells.clone()], &self.widths) / (self.band.high - self.band.low)
+    #[inline(always)]
+    pub fn mean_densities<S: Simd>(&self, simd: S, densities: &[Line]) -> Line {
+        let mut sum = Line::default();
+        for (density, &width) in densities[self.cells.clone()].iter().zip(&self.widths) {
+            sum.add_product(simd, width, density);
+        }
+        sum.over(simd, Line::splat((self.band.high - self.band.low) as f32))
     }
 }

@@ -10,6 +10,7 @@
 //! 0.125 s and 1 Hz. The widths and gates were chosen together on simulated rhythms of known
 //! spectrum and on known changes put into resting EEG; the scores are flat around them.
 
+use super::coverage::Coverage;
 use super::mixer::{Mixer, WideGaussian};
 use super::periodogram::Observed;
 use super::plane::{Plane, gaussian, ln};
@@ -34,6 +35,14 @@ impl Neighbourhood {
         match self.pool {
             1 => plane.blurred(self.frames),
             pool => plane.pooled(pool).blurred(self.frames / pool as f64),
+        }
+    }
+
+    /// The same for a coverage.
+    fn coverage(&self, coverage: &Coverage) -> Coverage {
+        match self.pool {
+            1 => coverage.blurred(self.frames),
+            pool => coverage.pooled(pool).blurred(self.frames / pool as f64),
         }
     }
 
@@ -120,7 +129,7 @@ impl Corrector {
 
     /// Adds the shape that lasts and that a low order misses, such as a weak mu rhythm.
     pub fn add_lasting_shape(&self, spectrum: &mut Plane, long: &Observed) {
-        let coverage = LASTING.over_time(&long.coverage);
+        let coverage = LASTING.coverage(&long.coverage);
         let ratio = LASTING.over_time(&self.long_ratio(spectrum, long, LASTING_RATIO));
         let mut ratio = self.lasting.apply(&ratio);
         ratio.update_partial_rows(&coverage, per_coverage);
@@ -172,7 +181,7 @@ impl Corrector {
         ratio.update([&expected], |observed, [expected]| (observed + TINY) / (expected + TINY));
 
         let mut squares = ratio.mapped(|ratio| (ln(ratio) - BRIEF_MEAN).powi(2));
-        let coverage = BRIEF.over_time(&short.coverage);
+        let coverage = BRIEF.coverage(&short.coverage);
         let evidence =
             self.brief_evidence.apply(&mean_square(&mut squares, &coverage, &BRIEF_EVIDENCE));
         weight.update([&evidence], |steady, [evidence]| steady.max(BRIEF_GATE.weight(evidence)));
@@ -196,12 +205,13 @@ fn per_coverage(sum: f32, coverage: f32) -> f32 {
     (sum + lacking) * (coverage + lacking).recip()
 }
 
-/// e at pooled frames, before it is smoothed along frequency. A frame counts by its coverage, and once more because its noise grows as
-/// that falls.
-fn mean_square(squares: &mut Plane, coverage: &Plane, near: &Neighbourhood) -> Plane {
+/// e at pooled frames, before it is smoothed along frequency. A frame counts by its coverage, and
+/// once more because its noise grows as that falls.
+fn mean_square(squares: &mut Plane, coverage: &Coverage, near: &Neighbourhood) -> Plane {
     squares.update_partial_rows(coverage, |square, coverage| square * (coverage * coverage));
     let mut means = near.over_time(squares);
-    means.update_rows(&near.over_time(coverage), |sum, coverage| sum / (coverage + LEAST_COVERAGE));
+    means
+        .update_rows(&near.coverage(coverage).0, |sum, coverage| sum / (coverage + LEAST_COVERAGE));
     means
 }
 
@@ -211,7 +221,7 @@ fn steadiness(short: &Observed) -> Plane {
     change.update([&short.density], |before, [now]| (now - before).abs() / (now + before + TINY));
     change.update_partial_rows(&short.coverage, |change, coverage| change * coverage);
     let mut weight = BRIEF_EVIDENCE.over_time(&change);
-    weight.update_rows(&BRIEF_EVIDENCE.over_time(&short.coverage), |change, coverage| {
+    weight.update_rows(&BRIEF_EVIDENCE.coverage(&short.coverage).0, |change, coverage| {
         (2.0 * (1.0 - per_coverage(change, coverage) / STEADY_CHANGE)).clamp(0.0, 1.0)
     });
     weight

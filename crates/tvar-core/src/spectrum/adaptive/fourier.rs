@@ -9,8 +9,7 @@ use std::f64::consts::TAU;
 use bytemuck::{Pod, Zeroable, cast_slice_mut};
 use pulp::Simd;
 
-use super::plane::Line;
-use crate::simd::dispatched;
+use crate::simd::{Line, dispatched};
 
 /// The cosine and the sine of an angle.
 type Turn = [f32; 2];
@@ -58,7 +57,7 @@ impl Complex {
 
     #[inline(always)]
     fn power<S: Simd>(self, simd: S) -> Line {
-        self.re.times(simd, self.re).plus(simd, self.im.times(simd, self.im))
+        self.re.squared(simd).plus(simd, self.im.squared(simd))
     }
 }
 
@@ -177,7 +176,7 @@ fn split<S: Simd>(simd: S, block: &mut [Complex], radix: usize, turns: &[Turn], 
 fn unpack<S: Simd>(simd: S, plan: &Fourier, values: &[Complex], powers: &mut [Line]) {
     let half = values.len();
     let total = values[0].re.plus(simd, values[0].im);
-    powers[0] = total.times(simd, total);
+    powers[0] = total.squared(simd);
     for k in 1..half / 2 + 1 {
         let low = values[plan.places[k]];
         let high = values[plan.places[half - k]];

@@ -1,9 +1,13 @@
 //! Linear maps along frequency: smoothing, decimation, and a polynomial's values.
 
 use bytemuck::cast_slice;
+use pulp::Simd;
 
-use super::plane::{LANES, Line, Plane, TOGETHER, gaussian, window};
-use crate::simd::dispatched;
+use super::plane::{Plane, TOGETHER, gaussian, window, with_sums};
+use crate::simd::{LANES, Line, dispatched};
+
+/// The widths of band that have a kernel of their own.
+const DIAGONALS: [usize; 3] = [3, 9, 11];
 
 /// The weights of one vector of outputs.
 struct Strip {
@@ -69,8 +73,9 @@ impl Mixer {
             let start = (output * step) as isize - reach as isize;
             (start..).map(mirrored).zip(kernel.iter().copied()).collect()
         };
-        if step == 1 && kernel.len() < LANES && bins.is_multiple_of(LANES) {
-            Self::narrow(bins, reach, &terms)
+        let narrow = DIAGONALS.into_iter().find(|&diagonals| kernel.len() <= diagonals);
+        if let Some(diagonals) = narrow.filter(|_| step == 1 && bins.is_multiple_of(LANES)) {
+            Self::narrow(bins, diagonals / 2, &terms)
         } else {
             Self::new(bins / step, &terms)
         }
@@ -111,66 +116,79 @@ impl WideGaussian {
 
 dispatched! {
     fn by_columns(simd, strips: &'a [Strip], plane: &'a Plane) -> Plane {
-        let width = strips.len();
-        let count = plane.rows();
-        let mut mixed = Plane::with_room(count, width);
-        let mut group = vec![Line::default(); TOGETHER * width];
-        for first in (0..count).step_by(TOGETHER) {
-            #[allow(clippy::needless_range_loop, reason = "plain indices keep the sums in registers")]
-            for (column, strip) in strips.iter().enumerate() {
-                let mut rows: [&[f32]; TOGETHER] = [&[]; TOGETHER];
-                for k in 0..TOGETHER {
-                    rows[k] = &plane.row((first + k).min(count - 1))[strip.first..][..strip.weights.len()];
-                }
-                let mut sums = [Line::default(); TOGETHER];
-                for input in 0..strip.weights.len() {
-                    for k in 0..TOGETHER {
-                        sums[k].add_product(simd, rows[k][input], &strip.weights[input]);
-                    }
-                }
-                for k in 0..TOGETHER {
-                    group[k * width + column] = sums[k];
-                }
-            }
-            mixed.lines.extend_from_slice(&group);
-        }
-        mixed.lines.truncate(count * width);
-        mixed
+        with_sums!(mix_columns(simd, strips, plane))
     }
 }
 
-dispatched! {
-    /// A row's ends reach into its neighbours, with weights of zero.
-    fn by_diagonals(simd, reach: usize, weights: &'a [Line], plane: &'a Plane) -> Plane {
-        let width = plane.width;
-        let diagonals = 2 * reach + 1;
-        let values: &[f32] = cast_slice(&plane.lines);
-        let len = TOGETHER * width * LANES;
-        let mut mixed = Plane::with_room(plane.rows(), width);
-        let mut group = vec![Line::default(); TOGETHER * width];
-        let mut padded = Vec::new();
-        for start in (0..values.len()).step_by(len) {
-            let inputs = window(values, start.wrapping_sub(reach), len + 2 * reach, &mut padded);
-            for column in 0..width {
-                let weights = &weights[column * diagonals..][..diagonals];
-                let mut rows: [&[f32]; TOGETHER] = [&[]; TOGETHER];
-                for k in 0..TOGETHER {
-                    rows[k] = &inputs[(k * width + column) * LANES..][..diagonals + LANES - 1];
-                }
-                let mut sums = [Line::default(); TOGETHER];
-                for diagonal in 0..diagonals {
-                    for k in 0..TOGETHER {
-                        let shifted = Line(*rows[k][diagonal..].first_chunk().expect("a whole line"));
-                        sums[k].add_products(simd, &weights[diagonal], &shifted);
-                    }
-                }
-                for k in 0..TOGETHER {
-                    group[k * width + column] = sums[k];
+/// Takes `N` rows at a time.
+#[inline(always)]
+fn mix_columns<S: Simd, const N: usize>(simd: S, strips: &[Strip], plane: &Plane) -> Plane {
+    let width = strips.len();
+    let stride = plane.width * LANES;
+    let values: &[f32] = cast_slice(&plane.lines);
+    let mut mixed = Plane::with_room(plane.rows(), width);
+    let mut group = vec![[Line::default(); N]; width];
+    let mut padded = Vec::new();
+    for start in (0..values.len()).step_by(N * stride) {
+        let inputs = window(values, start, N * stride, &mut padded);
+        let mut rows: [&[f32]; N] = [&[]; N];
+        for k in 0..N {
+            // If the compiler knew how the rows are related, it would work out each address anew.
+            rows[k] = &std::hint::black_box(&inputs[k * stride..])[..stride];
+        }
+        for (Strip { first, weights }, column) in strips.iter().zip(&mut group) {
+            let mut sums = [Line::default(); N];
+            for (input, weights) in (*first..stride).zip(weights) {
+                for k in 0..N {
+                    sums[k].add_product(simd, rows[k][input], weights);
                 }
             }
-            mixed.lines.extend_from_slice(&group);
+            *column = sums;
         }
-        mixed.lines.truncate(plane.lines.len());
-        mixed
+        for k in 0..N {
+            mixed.lines.extend(group.iter().map(|column| column[k]));
+        }
     }
+    mixed.lines.truncate(plane.rows() * width);
+    mixed
+}
+
+dispatched! {
+    fn by_diagonals(simd, reach: usize, weights: &'a [Line], plane: &'a Plane) -> Plane {
+        match DIAGONALS.iter().position(|&diagonals| diagonals / 2 == reach) {
+            Some(0) => mix_diagonals::<S, { DIAGONALS[0] }>(simd, weights.as_chunks().0, plane),
+            Some(1) => mix_diagonals::<S, { DIAGONALS[1] }>(simd, weights.as_chunks().0, plane),
+            _ => mix_diagonals::<S, { DIAGONALS[2] }>(simd, weights.as_chunks().0, plane),
+        }
+    }
+}
+
+/// A row's ends reach into its neighbours, with weights of zero.
+#[inline(always)]
+fn mix_diagonals<S: Simd, const D: usize>(simd: S, weights: &[[Line; D]], plane: &Plane) -> Plane {
+    const ROWS: usize = 16;
+    let width = plane.width;
+    let values: &[f32] = cast_slice(&plane.lines);
+    let len = ROWS * width * LANES;
+    let mut mixed = Plane::with_room(plane.rows() + ROWS, width);
+    let mut group = vec![Line::default(); ROWS * width];
+    let mut padded = Vec::new();
+    for start in (0..values.len()).step_by(len) {
+        let inputs = window(values, start.wrapping_sub(D / 2), len + D - 1, &mut padded);
+        for (mut at, &weights) in weights.iter().enumerate() {
+            while let Some(line) = group.get_mut(at) {
+                let near = &inputs[at * LANES..][..D + LANES - 1];
+                let mut sum = Line::default();
+                for (diagonal, weights) in weights.iter().enumerate() {
+                    let shifted = Line(*near[diagonal..].first_chunk().expect("a whole line"));
+                    sum.add_products(simd, weights, &shifted);
+                }
+                *line = sum;
+                at += width;
+            }
+        }
+        mixed.lines.extend_from_slice(&group);
+    }
+    mixed.lines.truncate(plane.lines.len());
+    mixed
 }

@@ -8,6 +8,7 @@
 
 mod cells;
 mod correction;
+mod coverage;
 mod fourier;
 mod mixer;
 mod model;
@@ -27,11 +28,12 @@ pub use tier::Shrinkage;
 use tier::{Cursor, Grid, Tier};
 
 use super::gaps::Gaps;
+use super::lanes::Lanes;
 use crate::error::{Result, require_positive};
 use crate::recursive::{self, Estimate, Settings};
 use crate::regressors::{Series, Structure};
 use crate::signal::{rate_for, resample};
-use crate::simd::vectorised;
+use crate::simd::{LANES, Line};
 use crate::stats::mean_of;
 
 /// Where the first tier ends, in hertz: the top of the beta band.
@@ -191,33 +193,30 @@ fn size(signal: &[f64]) -> f64 {
         .unwrap_or_else(|| rms(1))
 }
 
-/// Reads the density in every cell.
+/// Reads the density in every cell, at a batch of samples.
 pub(super) struct Reader<'a> {
     fitted: &'a Fitted,
     cursors: Vec<Cursor<'a>>,
-    densities: Vec<f64>,
+    densities: Vec<Line>,
 }
 
 impl Reader<'_> {
-    /// The densities at a sample; NaN in a gap.
-    pub fn read(&mut self, sample: usize) -> &[f64] {
-        let Fitted { fs, gaps, size, tiers, cells, .. } = self.fitted;
+    /// A line for each cell, with a lane for each of some samples, and each lane's factor that makes
+    /// densities of it. The factor is NaN in a gap.
+    pub fn read(&mut self, samples: &[usize]) -> (&[Line], Lanes) {
+        let Fitted { fs, gaps, size, tiers, .. } = self.fitted;
+        let mut times = [0.0; LANES];
+        let mut factors = [f64::NAN; LANES];
+        for (lane, &sample) in samples.iter().enumerate() {
+            times[lane] = sample as f64 / fs;
+            if !gaps.contains(sample) {
+                factors[lane] = size * size;
+            }
+        }
         self.densities.clear();
-        if gaps.contains(sample) {
-            self.densities.resize(cells.ends.len(), f64::NAN);
-            return &self.densities;
-        }
-        let variance = size * size;
         for (cursor, (_, bins)) in self.cursors.iter_mut().zip(tiers) {
-            let densities = &cursor.read(sample as f64 / fs)[bins.clone()];
-            vectorised(
-                #[inline(always)]
-                || {
-                    self.densities
-                        .extend(densities.iter().map(|&density| f64::from(density) * variance))
-                },
-            );
+            self.densities.extend_from_slice(&cursor.read(&times[..samples.len()])[bins.clone()]);
         }
-        &self.densities
+        (&self.densities, factors)
     }
 }

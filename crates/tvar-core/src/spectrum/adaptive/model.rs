@@ -62,7 +62,7 @@ impl Model {
     pub fn spectrum(&self, frames: Range<usize>) -> Plane {
         let mut filters = Plane::zeros(frames.len(), self.coefficients.ncols() + 1);
         let last = self.levels.len() - 1;
-        let levels = Plane::column(frames.clone().map(|frame| self.levels[frame.min(last)]));
+        let levels: Vec<f32> = frames.clone().map(|frame| self.levels[frame.min(last)]).collect();
         for (row, frame) in frames.enumerate() {
             let filter = filters.row_mut(row);
             filter[0] = 1.0;

@@ -9,10 +9,11 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex64;
 use realfft::{RealFftPlanner, RealToComplex};
 
+use super::coverage::Coverage;
 use super::fourier::Fourier;
-use super::plane::{LANES, Line, Plane, unit_sum, window};
+use super::plane::{Plane, unit_sum, window};
 use super::samples::Samples;
-use crate::simd::{transpose_singles, vectorised};
+use crate::simd::{LANES, Line, transpose_singles, vectorised};
 
 /// The half-width of the window's spectrum that is kept, in cycles per window. The main lobe ends at 3.
 const LOBE: f64 = 3.5;
@@ -21,8 +22,7 @@ const LOBE: f64 = 3.5;
 pub(super) struct Observed {
     /// The density, times the coverage.
     pub density: Plane,
-    /// One column: the share of each window's energy that fell on the signal.
-    pub coverage: Plane,
+    pub coverage: Coverage,
 }
 
 /// A window, and the transform that it is padded to.
@@ -95,8 +95,14 @@ impl Periodogram {
             density.lines.extend_from_slice(&rows);
         }
         density.lines.truncate(frames.len() * width);
-        let coverage = Plane::column(frames.map(|frame| self.coverage(samples, frame * hop)));
-        Observed { density, coverage }
+        let mut coverage = Vec::with_capacity(frames.len());
+        while coverage.len() < frames.len() {
+            let centre = (frames.start + coverage.len()) * hop;
+            let whole = samples.gaps.distance(centre).saturating_sub(self.reach(samples)) / hop;
+            coverage.push(self.coverage(samples, centre));
+            coverage.resize(frames.len().min(coverage.len() + whole), 1.0);
+        }
+        Observed { density, coverage: Coverage(coverage) }
     }
 
     /// Writes the periodogram centred on a sample, and returns its coverage.
@@ -136,9 +142,14 @@ impl Periodogram {
         self.coverage(samples, centre)
     }
 
+    /// How far from a gap a window's centre must be to lose nothing.
+    fn reach(&self, samples: &Samples) -> usize {
+        self.window.len() / 2 + samples.fade
+    }
+
     fn coverage(&self, samples: &Samples, centre: usize) -> f32 {
         let half = self.window.len() / 2;
-        if samples.gaps.distance(centre) >= half + samples.fade {
+        if samples.gaps.distance(centre) >= self.reach(samples) {
             return 1.0;
         }
         let mut kept = 0.0;

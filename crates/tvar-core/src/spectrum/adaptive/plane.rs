@@ -2,75 +2,16 @@
 //!
 //! Every sum runs in a fixed order within one lane, so AVX2 and AVX-512 give the same bits.
 
-use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
+use bytemuck::cast_slice_mut;
 use pulp::Simd;
 
-use crate::simd::{dispatched, vectorised};
+use super::coverage::Coverage;
+use crate::simd::{LANES, Line, dispatched, vectorised};
 
-/// Columns that are computed at once.
-pub(super) const LANES: usize = 16;
-/// Sums that run side by side, so that none waits for its own last step.
-pub(super) const TOGETHER: usize = 4;
+/// The most sums that run side by side, so that none waits for its own last step.
+pub(super) const TOGETHER: usize = 8;
 /// Gaussian kernels end at this many standard deviations.
 const REACH: f64 = 3.0;
-/// Coverage from which on a window counts as whole.
-const WHOLE: f32 = 0.9999;
-
-/// One cache line of values.
-#[derive(Clone, Copy, Default, Pod, Zeroable)]
-#[repr(C, align(64))]
-pub(super) struct Line(pub [f32; LANES]);
-
-macro_rules! operations {
-    ($($name:ident $operation:ident),*) => {$(
-        #[inline(always)]
-        pub fn $name<S: Simd>(mut self, simd: S, other: Self) -> Self {
-            let own = cast_slice_mut::<_, S::f32s>(&mut self.0);
-            let other = cast_slice(&other.0);
-            for k in 0..own.len() {
-                own[k] = simd.$operation(own[k], other[k]);
-            }
-            self
-        }
-    )*};
-}
-
-impl Line {
-    operations!(plus add_f32s, minus sub_f32s, times mul_f32s);
-
-    #[inline(always)]
-    pub fn scaled<S: Simd>(self, simd: S, factor: f32) -> Self {
-        self.times(simd, Self([factor; LANES]))
-    }
-
-    /// `self += factors · other`, fused where the processor can.
-    #[inline(always)]
-    pub fn add_products<S: Simd>(&mut self, simd: S, factors: &Self, other: &Self) {
-        let sums = cast_slice_mut::<_, S::f32s>(&mut self.0);
-        let factors = cast_slice(&factors.0);
-        let other = cast_slice(&other.0);
-        for k in 0..sums.len() {
-            sums[k] = simd.mul_add_e_f32s(factors[k], other[k], sums[k]);
-        }
-    }
-
-    #[inline(always)]
-    pub fn add_product<S: Simd>(&mut self, simd: S, factor: f32, other: &Self) {
-        self.add_products(simd, &Self([factor; LANES]), other);
-    }
-
-    /// A line from a function of the lane, which the compiler turns into vector instructions.
-    #[inline(always)]
-    pub fn of(value: impl Fn(usize) -> f32) -> Self {
-        // Without a barrier, a loop over lines is vectorised across them, with slow gathers.
-        std::hint::black_box(());
-        let mut line = Self::default();
-        for lane in 0..LANES {
-            line.0[lane] = value(lane);
-        }
-        line
-    }
-}
 
 /// A Gaussian kernel of unit sum and an odd length.
 pub(super) fn gaussian(sigma: f64) -> Vec<f32> {
@@ -97,11 +38,6 @@ impl Plane {
         Self { lines: vec![Line::default(); rows * width], width }
     }
 
-    /// A plane of one column.
-    pub fn column(values: impl Iterator<Item = f32>) -> Self {
-        Self { lines: values.map(|value| Line([value; LANES])).collect(), width: 1 }
-    }
-
     /// No rows yet, and room for so many. Clearing them first would cost a pass over memory.
     pub fn with_room(rows: usize, width: usize) -> Self {
         Self { lines: Vec::with_capacity((rows + TOGETHER) * width), width }
@@ -111,9 +47,9 @@ impl Plane {
         self.lines.len() / self.width
     }
 
-    #[inline(always)]
+    #[cfg(test)]
     pub fn row(&self, row: usize) -> &[f32] {
-        cast_slice(&self.lines[row * self.width..][..self.width])
+        bytemuck::cast_slice(&self.lines[row * self.width..][..self.width])
     }
 
     #[inline(always)]
@@ -162,13 +98,12 @@ impl Plane {
         );
     }
 
-    /// Replaces each value by a function of it and of its row's value in a plane of one column.
-    pub fn update_rows(&mut self, column: &Self, map: impl Fn(f32, f32) -> f32) {
+    /// Replaces each value by a function of it and of its row's value in `column`.
+    pub fn update_rows(&mut self, column: &[f32], map: impl Fn(f32, f32) -> f32) {
         vectorised(
             #[inline(always)]
             || {
-                for (row, shared) in self.lines.chunks_exact_mut(self.width).zip(&column.lines) {
-                    let shared = shared.0[0];
+                for (row, &shared) in self.lines.chunks_exact_mut(self.width).zip(column) {
                     for line in row {
                         let own = *line;
                         *line = Line::of(
@@ -182,11 +117,9 @@ impl Plane {
     }
 
     /// As [`update_rows`](Self::update_rows), for a function that changes nothing at full coverage.
-    pub fn update_partial_rows(&mut self, coverage: &Self, map: fn(f32, f32) -> f32) {
-        for (row, share) in coverage.lines.iter().map(|line| line.0[0]).enumerate() {
-            if share < WHOLE {
-                self.row_mut(row).iter_mut().for_each(|value| *value = map(*value, share));
-            }
+    pub fn update_partial_rows(&mut self, coverage: &Coverage, map: fn(f32, f32) -> f32) {
+        for (row, share) in coverage.partial() {
+            self.row_mut(row).iter_mut().for_each(|value| *value = map(*value, share));
         }
     }
 
@@ -247,12 +180,12 @@ impl Plane {
 
     /// The rows at `start`, `start + step` and so on, by linear interpolation.
     pub fn interpolated(&self, start: f32, step: f32, rows: usize) -> Self {
-        let mut result = Self::with_room(rows, self.width);
+        let mut result = Self::zeros(rows, self.width * LANES);
         vectorised(
             #[inline(always)]
             || {
-                for row in 0..rows {
-                    self.interpolate(start + step * row as f32, &mut result.lines);
+                for (row, lines) in result.lines.chunks_exact_mut(self.width).enumerate() {
+                    self.interpolate(start + step * row as i32 as f32, lines);
                 }
             },
         );
@@ -271,15 +204,16 @@ impl Plane {
         (early, &self.lines[(start + self.width).min(last)..][..self.width], share)
     }
 
-    /// Appends the row at a fractional index.
+    /// Writes the row at a fractional index.
     #[inline(always)]
-    pub fn interpolate(&self, position: f32, out: &mut Vec<Line>) {
+    pub fn interpolate(&self, position: f32, out: &mut [Line]) {
         let (early, late, share) = self.around(position);
-        for (&early, &late) in early.iter().zip(late) {
-            out.push(Line::of(
+        for (k, line) in out[..self.width].iter_mut().enumerate() {
+            let [early, late] = [early[k], late[k]];
+            *line = Line::of(
                 #[inline(always)]
                 |lane| (1.0 - share) * early.0[lane] + share * late.0[lane],
-            ));
+            );
         }
     }
 }
@@ -301,51 +235,68 @@ pub(super) fn window<'a, T: Copy + Default>(
     })
 }
 
-dispatched! {
-    /// The kernel is symmetric, so rows at the same distance share a product.
-    fn convolve(simd, plane: &'a Plane, kernel: &'a [f32]) -> Plane {
-        const BATCH: usize = 16 * TOGETHER;
-        let Plane { lines, width } = plane;
-        let reach = kernel.len() / 2;
-        let lead = reach * width;
-        let mut out = Vec::with_capacity(lines.len() + BATCH);
-        let mut padded = Vec::new();
-        for at in (0..lines.len()).step_by(BATCH) {
-            let inputs = window(lines, at.wrapping_sub(lead), 2 * lead + BATCH, &mut padded);
-            for group in 0..BATCH / TOGETHER {
-                let inputs = &inputs[group * TOGETHER..];
-                let mut sums = [Line::default(); TOGETHER];
-                let middle = &inputs[lead..][..TOGETHER];
-                for k in 0..TOGETHER {
-                    sums[k] = middle[k].scaled(simd, kernel[reach]);
-                }
-                for tap in 0..reach {
-                    let early = &inputs[tap * width..][..TOGETHER];
-                    let late = &inputs[2 * lead - tap * width..][..TOGETHER];
-                    for k in 0..TOGETHER {
-                        sums[k].add_product(simd, kernel[tap], &early[k].plus(simd, late[k]));
-                    }
-                }
-                for sum in sums {
-                    out.push(sum);
-                }
-            }
+/// Calls a function that is generic over the number of its sums, with as many as fit in registers.
+macro_rules! with_sums {
+    ($function:ident($simd:ident, $($argument:expr),*)) => {
+        if S::F32_LANES == LANES {
+            $function::<S, TOGETHER>($simd, $($argument),*)
+        } else {
+            $function::<S, { TOGETHER / 2 }>($simd, $($argument),*)
         }
-        out.truncate(lines.len());
-        Plane { lines: out, width: *width }
+    };
+}
+pub(super) use with_sums;
+
+dispatched! {
+    fn convolve(simd, plane: &'a Plane, kernel: &'a [f32]) -> Plane {
+        with_sums!(convolve_lines(simd, plane, kernel))
     }
+}
+
+/// The kernel is symmetric, so rows at the same distance share a product.
+#[inline(always)]
+fn convolve_lines<S: Simd, const N: usize>(simd: S, plane: &Plane, kernel: &[f32]) -> Plane {
+    const BATCH: usize = 16 * TOGETHER;
+    let Plane { lines, width } = plane;
+    let (&centre, sides) = kernel[..=kernel.len() / 2].split_last().expect("an odd length");
+    let lead = sides.len() * width;
+    let mut out = Vec::with_capacity(lines.len() + BATCH);
+    let mut batch = vec![Line::default(); BATCH];
+    let mut padded = Vec::new();
+    for at in (0..lines.len()).step_by(BATCH) {
+        let inputs = window(lines, at.wrapping_sub(lead), 2 * lead + BATCH, &mut padded);
+        for (group, slot) in batch.as_chunks_mut().0.iter_mut().enumerate() {
+            let mut inputs = &inputs[group * N..][..2 * lead + N];
+            let mut sums = [Line::default(); N];
+            for k in 0..N {
+                sums[k] = inputs[lead..][..N][k].scaled(simd, centre);
+            }
+            for &weight in sides {
+                let (early, late) = (&inputs[..N], &inputs[inputs.len() - N..]);
+                for k in 0..N {
+                    sums[k].add_product(simd, weight, &early[k].plus(simd, late[k]));
+                }
+                inputs = &inputs[*width..inputs.len() - width];
+            }
+            *slot = sums;
+        }
+        out.extend_from_slice(&batch);
+    }
+    out.truncate(lines.len());
+    Plane { lines: out, width: *width }
 }
 
 dispatched! {
     fn pool_rows(simd, plane: &'a Plane, pool: usize) -> Plane {
         let mut out = Plane::with_room(plane.rows() / pool, plane.width);
         for group in plane.lines.chunks(pool * plane.width) {
-            for column in 0..plane.width {
+            for mut at in 0..plane.width {
                 let mut sum = Line::default();
-                for line in group[column..].iter().step_by(plane.width) {
-                    sum.add_product(simd, 1.0 / pool as f32, line);
+                while let Some(&line) = group.get(at) {
+                    sum = sum.plus(simd, line);
+                    at += plane.width;
                 }
-                out.lines.push(sum);
+                out.lines.push(sum.scaled(simd, 1.0 / pool as f32));
             }
         }
         out

@@ -3,12 +3,13 @@ use std::f64::consts::TAU;
 use proptest::prelude::*;
 
 use super::correction::*;
+use super::coverage::Coverage;
 use super::mixer::{Mixer, WideGaussian};
 use super::plane::{Plane, gaussian, ln};
 use super::samples::Samples;
 use super::*;
 use crate::polynomial::from_pole_pairs;
-use crate::spectrum::{Band, BandCourse, Spectrogram, frequency_grid};
+use crate::spectrum::{Band, BandCourse, BandPower, Spectrogram, frequency_grid};
 use crate::stats::{mean, variance};
 use crate::testing::{ar_process, assert_close, noise, quick, sine};
 
@@ -280,14 +281,74 @@ fn low_and_odd_rates_and_short_signals_keep_their_power() {
     }
 }
 
+/// Cells a quarter of a hertz wide.
+fn even_cells() -> Cells {
+    let centres: Vec<f64> = (0..128).map(|bin| f64::from(bin) / 4.0).collect();
+    Cells { ends: centres.iter().map(|centre| centre + 0.125).collect(), centres }
+}
+
+/// A band's measures in each lane, of a density that is a function of the lane and the cell.
+fn measures(band: Band, density: impl Fn(usize, usize) -> f64) -> [BandPower; LANES] {
+    let cells = even_cells();
+    let lines: Vec<Line> =
+        (0..128).map(|cell| Line::of(|lane| density(lane, cell) as f32)).collect();
+    cells.measure(pulp::Scalar::new(), &cells.span(band), (&lines, [1.0; LANES]), &mut Vec::new())
+}
+
 #[test]
 fn the_peak_is_a_bump_on_a_slope_and_the_edge_only_without_one() {
-    let centres: Vec<f64> = (0..128).map(|bin| f64::from(bin) / 4.0).collect();
-    let cells = Cells { ends: centres.iter().map(|centre| centre + 0.125).collect(), centres };
-    let peak = |bump: f64| {
-        let density = |f: &f64| 100.0 / (1.0 + f * f) + bump / (1.0 + (f - 11.6).powi(2));
-        let densities: Vec<f64> = cells.centres.iter().map(density).collect();
-        cells.measure(&cells.span(ALPHA), &densities).peak_frequency
-    };
-    assert_close(&[peak(10.0), peak(0.6), peak(0.2), peak(0.0)], &[11.6, 11.5, 11.6, 8.0], 0.2);
+    let found = measures(ALPHA, |lane, cell| {
+        let f = cell as f64 / 4.0;
+        100.0 / (1.0 + f * f) + [10.0, 0.6, 0.2, 0.0][lane % 4] / (1.0 + (f - 11.6).powi(2))
+    });
+    assert_close(&found.map(|band| band.peak_frequency)[..4], &[11.6, 11.5, 11.6, 8.0], 0.2);
+}
+
+proptest! {
+    #![proptest_config(quick())]
+    #[test]
+    fn in_single_precision_a_band_has_the_power_and_the_centre_of_its_cells(low in 0.0..20.0f64, width in 0.1..11.0f64, seed in 0..1000u64) {
+        let densities: Vec<f64> = noise(seed, 128 * LANES).iter().map(|e| (2.0 * e).exp()).collect();
+        let found = measures(Band { low, high: low + width }, |lane, cell| densities[128 * lane + cell]);
+        for (found, densities) in found.iter().zip(densities.chunks(128)) {
+            let up_to = |high: f64| -> f64 {
+                let overlap = |centre: f64| ((centre + 0.125).min(high) - (centre - 0.125).max(low)).max(0.0);
+                even_cells().centres.iter().zip(densities).map(|(&centre, density)| density * overlap(centre)).sum()
+            };
+            let power = up_to(low + width);
+            assert_close(&[found.power / power, up_to(found.center_frequency) / power], &[1.0, 0.5], 1e-6);
+        }
+    }
+}
+
+#[test]
+fn a_coverage_is_smoothed_as_a_plane_is() {
+    let shares: Vec<f32> = (0..101).map(|k| if k % 40 < 3 { 0.25 } else { 1.0 }).collect();
+    let mut plane = Plane::zeros(shares.len(), 1);
+    plane.update_rows(&shares, |_, share| share);
+    let coverage = Coverage(shares);
+    let partial: Vec<usize> = coverage.partial().map(|(frame, _)| frame).collect();
+    assert_eq!(partial, [0, 1, 2, 40, 41, 42, 80, 81, 82]);
+    let expected: Vec<f64> =
+        plane.pooled(4).blurred(1.5).lines.iter().map(|line| line.0[0].into()).collect();
+    let found: Vec<f64> = coverage.pooled(4).blurred(1.5).0.into_iter().map(f64::from).collect();
+    assert_close(&found, &expected, 1e-6);
+}
+
+#[test]
+fn a_row_is_the_same_whatever_shares_its_batch() {
+    let mut x = background(5, 40);
+    x[700..900].fill(f64::NAN);
+    for shrinkage in [Shrinkage::Automatic, Shrinkage::None] {
+        let fitted =
+            Adaptive::fit_many(&[Series::new(&x, FS)], 30.0, &Settings::default(), shrinkage)
+                .remove(0)
+                .unwrap();
+        let powers = |rows: &[usize]| {
+            let courses = Spectrogram::of_adaptive(&fitted, rows).unwrap().band_courses(&[ALPHA]);
+            courses.unwrap()[0].power.iter().map(|power| power.to_bits()).collect::<Vec<_>>()
+        };
+        let rows: Vec<usize> = (0..x.len()).step_by(61).collect();
+        assert_eq!(powers(&rows), rows.chunks(1).flat_map(powers).collect::<Vec<_>>());
+    }
 }

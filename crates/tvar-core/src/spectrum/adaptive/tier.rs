@@ -9,11 +9,11 @@ use super::correction::{Corrector, LEAST_COVERAGE, TINY};
 use super::mixer::Mixer;
 use super::model::Model;
 use super::periodogram::{Periodogram, Scratch};
-use super::plane::{LANES, Line, Plane};
+use super::plane::Plane;
 use super::samples::Samples;
 use crate::evolution::Evolution;
 use crate::regressors::Series;
-use crate::simd::vectorised;
+use crate::simd::{LANES, Line, dispatched, transpose_singles, vectorised};
 
 /// Fast frames a second. The short window is then 1 s long, with a standard deviation of 0.16 s.
 const FRAME_RATE: f64 = 8.0;
@@ -174,91 +174,97 @@ impl Tier {
     }
 }
 
-/// Reads a tier's spectra.
+/// Reads a tier's spectra, one in each lane.
 pub(super) struct Cursor<'a> {
     tier: &'a Tier,
-    current: Option<(usize, Shared)>,
+    /// The samples of the block that was read last, and that block.
+    current: Option<(Range<usize>, Shared)>,
     scratch: Scratch,
-    /// The fine densities, then the coarse gains and the coarse periodogram.
-    densities: Vec<Line>,
-    gains: Vec<Line>,
+    /// A coarse periodogram.
     observed: Vec<f32>,
+    /// The fine densities and the coarse gains, with a row for each time.
+    slow: Plane,
+    gains: Plane,
+    /// The same with a line for each bin.
+    densities: Vec<Line>,
+    gains_by_bin: Vec<Line>,
 }
 
 impl<'a> Cursor<'a> {
     pub fn new(tier: &'a Tier) -> Self {
+        let fine = tier.grid.fine_bins();
+        let [slow, gains] = [fine, fine / RATIO].map(|bins| Plane::zeros(LANES, bins));
         Self {
             tier,
             current: None,
             scratch: tier.short.scratch(),
-            densities: Vec::new(),
-            gains: Vec::new(),
-            observed: vec![0.0; tier.grid.fine_bins() / RATIO],
+            observed: vec![0.0; fine / RATIO],
+            densities: slow.lines.clone(),
+            gains_by_bin: gains.lines.clone(),
+            slow,
+            gains,
         }
     }
 
-    /// The densities of the signal over its size, at the fine bins, at a time in seconds.
-    pub fn read(&mut self, seconds: f64) -> &[f32] {
-        let Tier { grid, samples, short, .. } = self.tier;
-        let sample = ((seconds * grid.fs + 0.5) as usize).min(samples.values.len() - 1);
-        let index = sample / (BLOCK * grid.slow_hop());
-        self.current.take_if(|current| current.0 != index);
-        let (_, shared) = self.current.get_or_insert_with(|| (index, self.tier.share(index)));
-        let block = shared.get_or_init(|| self.tier.compute(index));
-
-        let position = (sample - block.slow_start) as f32 / grid.slow_hop() as f32;
-        let Self { densities, gains, observed, scratch, .. } = self;
-        densities.clear();
-        gains.clear();
+    /// The densities of the signal over its size, at the fine bins, with a lane for each of some
+    /// times in seconds. Other lanes mean nothing.
+    pub fn read(&mut self, times: &[f64]) -> &[Line] {
         vectorised(
             #[inline(always)]
             || {
-                block.slow.interpolate(position, densities);
-                match &block.brief {
-                    Brief::Shrunk { start, gain } => {
-                        gain.interpolate((sample - start) as f32 / grid.hop as f32, gains)
-                    }
-                    Brief::Expected(expected) => {
-                        let coverage =
-                            short.at(samples, sample, scratch, observed).max(LEAST_COVERAGE);
-                        expected.interpolate(position, gains);
-                        for (gain, observed) in
-                            cast_slice_mut::<_, f32>(gains).iter_mut().zip(&*observed)
-                        {
-                            *gain = observed / (*gain * coverage + TINY);
-                        }
-                    }
+                for (lane, &seconds) in times.iter().enumerate() {
+                    self.read_row(lane, seconds);
                 }
-                gains.push(Line::default());
-                amplify(densities, &mut cast_slice_mut(gains)[..=observed.len()]);
             },
         );
-        cast_slice(densities)
+        let Self { slow, gains, densities, gains_by_bin, observed, .. } = self;
+        transpose_singles(cast_slice(&slow.lines), LANES, cast_slice_mut(densities));
+        transpose_singles(cast_slice(&gains.lines), LANES, cast_slice_mut(gains_by_bin));
+        amplify(densities, &gains_by_bin[..observed.len()]);
+        densities
+    }
+
+    #[inline(always)]
+    fn read_row(&mut self, row: usize, seconds: f64) {
+        let Self { tier, current, scratch, observed, slow, gains, .. } = self;
+        let Tier { grid, samples, short, .. } = tier;
+        let sample = ((seconds * grid.fs + 0.5) as i64 as usize).min(samples.values.len() - 1);
+        let len = BLOCK * grid.slow_hop();
+        current.take_if(|current| !current.0.contains(&sample));
+        let (_, shared) = current.get_or_insert_with(|| {
+            let index = sample / len;
+            (index * len..(index + 1) * len, tier.share(index))
+        });
+        let block = shared.get_or_init(|| tier.compute(sample / len));
+
+        let frames = |start: usize, hop: usize| (sample - start) as i64 as f32 / hop as i64 as f32;
+        let position = frames(block.slow_start, grid.slow_hop());
+        block.slow.interpolate(position, &mut slow.lines[row * slow.width..]);
+        let gains = &mut gains.lines[row * gains.width..];
+        match &block.brief {
+            Brief::Shrunk { start, gain } => gain.interpolate(frames(*start, grid.hop), gains),
+            Brief::Expected(expected) => {
+                let coverage = short.at(samples, sample, scratch, observed).max(LEAST_COVERAGE);
+                expected.interpolate(position, gains);
+                for (gain, observed) in cast_slice_mut::<_, f32>(gains).iter_mut().zip(&*observed) {
+                    *gain = observed / (*gain * coverage + TINY);
+                }
+            }
+        }
     }
 }
 
-/// Multiplies fine densities by coarse gains, of which the last is a spare place.
-#[inline(always)]
-fn amplify(densities: &mut [Line], gains: &mut [f32]) {
-    const STEP: usize = LANES / RATIO;
-    gains[gains.len() - 1] = gains[gains.len() - 2];
-    for (k, line) in densities.iter_mut().enumerate() {
-        let near = &gains[STEP * k..][..=STEP];
-        let low = Line::of(
-            #[inline(always)]
-            |lane| near[lane / RATIO],
-        );
-        let high = Line::of(
-            #[inline(always)]
-            |lane| near[lane / RATIO + 1],
-        );
-        let own = *line;
-        *line = Line::of(
-            #[inline(always)]
-            |lane| {
-                let share = (lane % RATIO) as f32 / RATIO as f32;
-                own.0[lane] * ((1.0 - share) * low.0[lane] + share * high.0[lane])
-            },
-        );
+dispatched! {
+    /// Multiplies fine densities by coarse gains, which are interpolated linearly. The last holds.
+    fn amplify(simd, densities: &'a mut [Line], gains: &'a [Line]) -> () {
+        for (k, fine) in densities.as_chunks_mut::<RATIO>().0.iter_mut().enumerate() {
+            let [low, high] = [gains[k], gains[(k + 1).min(gains.len() - 1)]];
+            for (step, density) in fine.iter_mut().enumerate() {
+                let share = step as f32 / RATIO as f32;
+                let mut gain = low.scaled(simd, 1.0 - share);
+                gain.add_product(simd, share, &high);
+                *density = density.times(simd, gain);
+            }
+        }
     }
 }
