@@ -3,6 +3,8 @@
 //! A step reads and writes each element of P's lower triangle once: it applies the previous sample's
 //! update, P ← P + Q − Pφ·(Pφ)ᵀ/F, and at once multiplies by the new φ. Rows are taken in bands whose
 //! factors stay in registers. The usual orders of EEG fit in the first band, which is unrolled.
+//!
+//! The two changes to P are summed first. Added by itself, Q would be rounded alike at every step.
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use pulp::Simd;
@@ -115,7 +117,7 @@ impl<T: Real, S: Simd> Sweep<'_, T, S> {
             let phi_j = self.values[earlier_offsets[j]];
             let mut sum = earlier_spread[j];
             for i in 0..R {
-                column[i] = T::less_product(simd, T::add(simd, column[i], noise[i]), gain[i], last);
+                column[i] = T::add(simd, column[i], T::less_product(simd, noise[i], gain[i], last));
                 sums[i] = T::plus_product(simd, sums[i], column[i], phi_j);
                 sum = T::plus_product(simd, sum, column[i], phi[i]);
             }
@@ -126,8 +128,8 @@ impl<T: Real, S: Simd> Sweep<'_, T, S> {
             let last = last_spread[i];
             for j in 0..i + 1 {
                 let at = i * (i + 1) / 2 + j;
-                let grown = T::add(simd, corner[at], corner_noise[at]);
-                let element = T::less_product(simd, grown, last, gain[j]);
+                let change = T::less_product(simd, corner_noise[at], last, gain[j]);
+                let element = T::add(simd, corner[at], change);
                 corner[at] = element;
                 let below_diagonal = sums[i];
                 sums[i] = T::plus_product(simd, sums[i], element, phi[j]);

@@ -2,7 +2,7 @@
 //!
 //! Rounding changes each element of P by a share of its size. That matters where it rivals P in its
 //! narrowest direction, which the pivots of P's factorisation show. It happens in a signal that is
-//! almost a pure tone, and after a gap so long that P has grown far beyond its usual size.
+//! oversampled or almost a pure tone, and after a gap so long that P has grown far beyond its usual size.
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use pulp::{Simd, WithSimd};
@@ -12,8 +12,9 @@ use super::interleaved::Vectors;
 use crate::recursive::state_space::BLOCK;
 use crate::simd::{Aligned, Real};
 
-/// The share of a pivot that a block's rounding errors may reach.
-const TOLERANCE: f64 = 0.01;
+/// The share of a pivot that the bound on a block's rounding errors may reach. The bound is generous:
+/// on EEG, coefficients then move by less than a hundredth of their standard deviation.
+const TOLERANCE: f64 = 0.1;
 
 /// Watches the P of filters that share vectors.
 pub(super) struct Watch<T> {
@@ -22,16 +23,16 @@ pub(super) struct Watch<T> {
     positions: Vec<[usize; 2]>,
     /// P as a square, and then its factors.
     square: Aligned<T>,
-    /// P's diagonal at the last look.
-    diagonal: Aligned<T>,
-    /// For each row, the size of its rounding errors over its pivot, in units of the last digit.
+    /// P's trace at the last look.
+    trace: Aligned<T>,
+    /// The size of the rounding errors over each pivot, in units of the last digit.
     errors: Aligned<T>,
 }
 
 impl<T: Real> Watch<T> {
     pub fn new(vectors: Vectors<T>, size: usize) -> Self {
-        let [square, diagonal, errors] = [size * size, size, size].map(|len| vectors.zeros(len));
-        Self { vectors, size, positions: triangle(size), square, diagonal, errors }
+        let [square, trace, errors] = [size * size, 1, size].map(|len| vectors.zeros(len));
+        Self { vectors, size, positions: triangle(size), square, trace, errors }
     }
 
     /// Looks at P, in the order of [`triangle`], at the start or after another block. Tells for each
@@ -57,10 +58,10 @@ impl<T: Real> WithSimd for Factorise<'_, T> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Watch { size, positions, square, diagonal, errors, .. } = self.watch;
+        let Watch { size, positions, square, trace, errors, .. } = self.watch;
         let size = *size;
         let square = cast_slice_mut::<_, T::Vector<S>>(square);
-        let diagonal = cast_slice_mut::<_, T::Vector<S>>(diagonal);
+        let trace = &mut cast_slice_mut::<_, T::Vector<S>>(trace)[0];
         let errors = cast_slice_mut::<_, T::Vector<S>>(errors);
         for (&[i, j], &element) in positions.iter().zip(cast_slice(self.covariance)) {
             square[i * size + j] = element;
@@ -68,13 +69,14 @@ impl<T: Real> WithSimd for Factorise<'_, T> {
         // Errors add up as a random walk while P is steady. If it has just shrunk, those of its
         // former size remain.
         let roundings = T::splat(simd, (BLOCK as f64).sqrt());
-        for i in 0..size {
-            errors[i] = T::plus_product(simd, diagonal[i], roundings, square[i * size + i]);
-            diagonal[i] = square[i * size + i];
+        let former = std::mem::replace(trace, square[0]);
+        for i in 1..size {
+            *trace = T::add(simd, *trace, square[i * size + i]);
         }
+        let error = T::plus_product(simd, former, roundings, *trace);
         for k in 0..size {
             let reciprocal = T::div(simd, T::splat(simd, 1.0), square[k * size + k]);
-            errors[k] = T::mul(simd, errors[k], reciprocal);
+            errors[k] = T::mul(simd, error, reciprocal);
             for i in k + 1..size {
                 let factor = T::mul(simd, square[i * size + k], reciprocal);
                 for j in k + 1..i + 1 {
