@@ -17,7 +17,10 @@ use crate::{linalg, order};
 /// the slowest direction's memories, which leaves e⁻³².
 const EXACT_OVERLAP: f64 = 32.0;
 /// Such pieces must also agree where they meet, to this share of the largest coefficient.
-const SEAM_TOLERANCE: f64 = 1e-10;
+const EXACT_SEAM: f64 = 1e-10;
+/// With a memory they must agree to this share, about a tenth of a standard deviation. They may not
+/// where the data say little, since the filter's memory is far longer there than on average.
+const CLOSE_SEAM: f64 = 5e-3;
 /// Samples at which R/F is read, for the effective number of parameters.
 const SHARE_READINGS: usize = 2048;
 
@@ -56,7 +59,8 @@ struct Run<'a> {
     look_ahead: LookAhead,
     overlap: usize,
     cuts: Vec<usize>,
-    checks_seams: bool,
+    /// How far the two sides of a seam may differ, if that is checked.
+    tolerance: Option<f64>,
     keeps_innovations: bool,
     /// The cuts at which the two sides disagreed.
     faulty: Vec<usize>,
@@ -85,7 +89,10 @@ impl<'a> Run<'a> {
             cuts,
             look_ahead,
             overlap,
-            checks_seams: plan.estimate.memory.is_none(),
+            tolerance: match plan.estimate.memory {
+                Some(_) => (!settings.is_rough).then_some(CLOSE_SEAM),
+                None => Some(EXACT_SEAM),
+            },
             keeps_innovations: !settings.is_rough,
             faulty: Vec::new(),
             is_short_sighted: false,
@@ -113,7 +120,7 @@ impl<'a> Run<'a> {
     /// The seam at each end of a piece, where it is checked.
     fn seams(&self, kept: &Range<usize>) -> [Option<usize>; 2] {
         [kept.start, kept.end]
-            .map(|cut| (self.checks_seams && self.cuts.contains(&cut)).then_some(cut))
+            .map(|cut| (self.tolerance.is_some() && self.cuts.contains(&cut)).then_some(cut))
     }
 
     fn observe(&mut self, innovations: Innovations) {
@@ -137,15 +144,18 @@ impl<'a> Run<'a> {
     fn append(&mut self, kept: &Range<usize>, mut pass: Pass) {
         let size = self.whole.regressors.width();
         let [seam, _] = self.seams(kept);
-        self.is_short_sighted |= self.checks_seams && pass.disagreement > SEAM_TOLERANCE;
+        let tolerance = self.tolerance.unwrap_or(f64::INFINITY);
+        self.is_short_sighted |= pass.disagreement > tolerance;
         let joined = &mut self.output.pass;
         if let Some(seam) = seam {
             let earlier = joined.states.split_off(joined.states.len() - size);
-            if disagreement(&earlier, &pass.states[..size]) > SEAM_TOLERANCE {
+            if disagreement(&earlier, &pass.states[..size]) > tolerance {
                 self.faulty.push(seam);
             }
+            joined.deviations.truncate(joined.states.len());
             if self.whole.rows.binary_search(&seam).is_err() {
                 pass.states.drain(..size);
+                pass.deviations.drain(..size.min(pass.deviations.len()));
             }
         }
         if self.cuts.is_empty() {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::kernels;
-use super::pieces::{cuts, pieces};
+use super::pieces::{OVERLAP, cuts, pieces};
 use super::state_space::{FILTER, Precision, Track};
 use super::tuning::{Scale, pilot_memory};
 use crate::error::Result;
@@ -12,7 +12,7 @@ use crate::signal::LocalMean;
 use crate::simd::vectorised;
 use crate::term::{Source, Term};
 
-/// Pieces of the pilot run start this many memories early. Only the size of its errors is used.
+/// Pieces of the pilot run start this many memories early where only the size of its errors is used.
 const PILOT_OVERLAP: f64 = 6.0;
 /// A squared innovation this many times its local mean shows that robust weights are needed. That is
 /// 5.5 standard deviations, which Gaussian noise reaches once in 20 million samples.
@@ -50,7 +50,7 @@ pub(super) struct Pilot<'a> {
 impl Pilot<'_> {
     /// Squared innovations, less the part that is the filter's own uncertainty; NaN where unobserved.
     pub fn squares(self) -> Result<Vec<f64>> {
-        self.run(f64::NAN, |error, share| error * error * share.abs())
+        self.run(PILOT_OVERLAP, f64::NAN, |error, share| error * error * share.abs())
     }
 
     /// Innovations for moving-average terms, from a long autoregression (Hannan and Rissanen's first
@@ -66,11 +66,11 @@ impl Pilot<'_> {
         let long = regressors.with_terms(terms.collect());
         // The innovations are regressors here, so the first stage should add as little noise as it can.
         let slow = Pilot { regressors: &long, fs: (8.0 * self.fs).max(512.0), ..self };
-        slow.run(0.0, |error, share| error * share.abs().sqrt())
+        slow.run(OVERLAP, 0.0, |error, share| error * share.abs().sqrt())
     }
 
-    /// A function of each innovation and its noise share.
-    fn run(self, unobserved: f64, map: impl Fn(f64, f64) -> f64) -> Result<Vec<f64>> {
+    /// A function of each innovation and its noise share. Pieces start `overlap` memories early.
+    fn run(self, overlap: f64, unobserved: f64, map: impl Fn(f64, f64) -> f64) -> Result<Vec<f64>> {
         let Self { regressors, fs, power, excerpts, precision } = self;
         let len = regressors.len();
         let mut weights = regressors.presence();
@@ -81,7 +81,7 @@ impl Pilot<'_> {
         let dynamics = scale.dynamics(&scale.inverse, memory, false);
 
         let whole = Track { precision, ..Track::new(regressors, &weights, &dynamics) };
-        let overlap = (PILOT_OVERLAP * memory) as usize;
+        let overlap = (overlap * memory) as usize;
         let pieces = pieces(len, &cuts(&whole, overlap), overlap, 0);
         let tracks: Vec<Track> = pieces.iter().map(|piece| piece.of(&whole)).collect();
         let mut values = vec![0.0; len];

@@ -191,6 +191,10 @@ fn assert_equals_whole_run(x: &[f64], settings: &Settings, stride: usize, tolera
     let plan = Plan::new(regressors(x, 3), 64.0, &kalman, &rows).unwrap();
     let (whole, innovations) = by_scalar_kernel(&plan.track(), plan.look_ahead(&kalman));
     assert_close(&found.evolution.coefficients, &whole.states, tolerance);
+    if let Some(deviations) = &found.evolution.deviations {
+        let whole = scalar::run(&plan.track(), plan.look_ahead(&kalman), true, &mut |_| ());
+        assert_close(deviations, &whole.deviations, tolerance);
+    }
     let present = found.innovations.iter().filter(|error| !error.is_nan());
     assert_close(present, innovations.iter().step_by(2), 20.0 * tolerance);
 }
@@ -199,6 +203,19 @@ fn assert_equals_whole_run(x: &[f64], settings: &Settings, stride: usize, tolera
 fn pieces_of_a_long_signal_join_without_seams() {
     let x = ar_process(&[1.2, -0.7, 0.1], 4, 70_000);
     assert_equals_whole_run(&x, &Settings { memory: Some(1.0), ..Settings::default() }, 7, 2e-4);
+}
+
+#[test]
+fn a_cut_where_the_data_say_little_leaves_no_step() {
+    // The rhythm changes while the signal is missing, and a cut falls there.
+    let mut x = [ar_process(&[1.2, -0.7], 4, 32_000), ar_process(&[0.2, -0.7], 5, 32_000)].concat();
+    x[30_000..34_000].fill(f64::NAN);
+    for (method, uncertainty) in
+        [(Method::Smoother, false), (Method::Smoother, true), (Method::Filter, false)]
+    {
+        let settings = Settings { memory: Some(1.0), uncertainty, ..with_method(method) };
+        [7, 10].iter().for_each(|&stride| assert_equals_whole_run(&x, &settings, stride, 5e-3));
+    }
 }
 
 #[test]
