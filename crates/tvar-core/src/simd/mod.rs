@@ -34,6 +34,19 @@ macro_rules! unrolled {
 }
 pub(crate) use unrolled;
 
+/// Calls a function that is generic over the number of its sums, with as many as fit in registers:
+/// `$wide` with the widest vectors, and `$narrow` otherwise.
+macro_rules! with_sums {
+    ($wide:expr, $narrow:expr, $function:ident($($argument:expr),*)) => {
+        if size_of::<S::f64s>() == crate::simd::VECTOR_BYTES {
+            $function::<S, { $wide }>($($argument),*)
+        } else {
+            $function::<S, { $narrow }>($($argument),*)
+        }
+    };
+}
+pub(crate) use with_sums;
+
 /// Runs `work` compiled for the best instruction set of this processor. The closure and what it
 /// calls must be `#[inline(always)]` to benefit.
 #[inline(always)]

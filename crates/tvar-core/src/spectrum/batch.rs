@@ -10,7 +10,7 @@ use pulp::Simd;
 
 use super::frozen::Frozen;
 use super::lanes::Lanes;
-use crate::simd::{Eight, LANES, Line, dispatched};
+use crate::simd::{Eight, LANES, Line, VECTOR_BYTES, dispatched};
 
 /// Keeps a spectrum finite at a pole on the unit circle, and its reciprocal at a zero. Its square
 /// does so in double precision.
@@ -93,12 +93,13 @@ impl Batch {
     /// Writes the reciprocals at some frequencies. They are computed in double precision.
     #[inline(always)]
     pub fn write<S: Simd, T: Value>(&self, simd: S, points: &[Point], out: &mut [T]) {
-        let (groups, rest) = points.as_chunks::<TOGETHER>();
-        let (slots, last_slots) = out[..points.len()].as_chunks_mut();
-        for (group, slots) in groups.iter().zip(slots) {
+        // Narrower vectors have enough to do with one frequency, and no registers for more.
+        let grouped = if size_of::<S::f64s>() == VECTOR_BYTES { points.len() } else { 0 };
+        let groups = points[..grouped].as_chunks::<TOGETHER>().0;
+        for (group, slots) in groups.iter().zip(out.as_chunks_mut().0) {
             *slots = self.at(simd, group);
         }
-        for (&point, slot) in rest.iter().zip(last_slots) {
+        for (&point, slot) in points.iter().zip(out).skip(groups.len() * TOGETHER) {
             [*slot] = self.at(simd, &[point]);
         }
     }

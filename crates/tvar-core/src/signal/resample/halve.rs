@@ -3,17 +3,19 @@
 //! Every other tap of such a filter is zero, so it works on the odd samples alone. Neighbouring
 //! outputs fill the lanes of a vector, and no sum is taken across one.
 
+use pulp::Simd;
+
 use super::kaiser::Kaiser;
 use crate::signal::prediction::margins;
-use crate::simd::{Eight, dispatched};
+use crate::simd::{Aligned, Eight, dispatched, with_sums};
 
 /// Numbers in a vector.
 const LANES: usize = 8;
-/// Vectors of outputs that are computed at once.
-const TOGETHER: usize = 6;
+/// The most vectors of outputs that are computed at once.
+const TOGETHER: usize = 12;
 /// Outputs whose inputs are gathered at once, in the first-level cache. It must exceed the length
 /// of a kernel, for the outputs overwrite the inputs.
-const BATCH: usize = 16 * TOGETHER * LANES;
+const BATCH: usize = 8 * TOGETHER * LANES;
 
 /// Keeps every other sample, from the first. What lies below `flat` cycles a sample stays as it is,
 /// and gets no alias.
@@ -35,9 +37,8 @@ dispatched! {
         let taps = kernel.len();
         let len = signal.len().div_ceil(2);
         let mut edge = Vec::new();
-        let mut even = vec![0.0; BATCH + taps];
-        let mut odd = vec![0.0; BATCH + taps];
-        let mut outputs = [0.0; BATCH];
+        let [mut even, mut odd] = [(); 2].map(|()| Aligned::zeros(BATCH + taps));
+        let mut outputs = Aligned::zeros(BATCH);
         for first in (0..len).step_by(BATCH) {
             // The batch's inputs with `taps` more on each side, counted from the earlier margin.
             let wanted = 2 * first..2 * (first + BATCH + taps);
@@ -48,47 +49,68 @@ dispatched! {
                 edge.extend(margins[0].iter().chain(&*signal).chain(&margins[1]).skip(wanted.start).take(wanted.len()));
                 &edge
             };
-            for ((even, odd), pair) in even.iter_mut().zip(&mut odd).zip(inputs.as_chunks::<2>().0) {
+            for ((even, odd), pair) in even.iter_mut().zip(&mut *odd).zip(inputs.as_chunks::<2>().0) {
                 [*even, *odd] = *pair;
             }
             let count = BATCH.min(len - first);
-            for at in (0..count).step_by(TOGETHER * LANES) {
-                convolve(simd, kernel, &even[at + taps / 2..], &odd[at..], &mut outputs[at..]);
-            }
+            let whole = &mut outputs[..count.next_multiple_of(TOGETHER * LANES)];
+            with_sums!(TOGETHER, TOGETHER / 3, convolve(simd, kernel, &even[taps / 2..], &odd, whole));
             signal[first..first + count].copy_from_slice(&outputs[..count]);
         }
     }
 }
 
-/// The first few outputs. Taps a vector apart read the same vectors of samples for outputs a vector
-/// apart, so those are held in registers and handed on.
+/// Computes `N` vectors of outputs at a time.
 #[inline(always)]
-fn convolve<S: pulp::Simd>(
+fn convolve<S: Simd, const N: usize>(
     simd: S,
     kernel: &[f64],
     even: &[f64],
     odd: &[f64],
     outputs: &mut [f64],
 ) {
-    let kernel = kernel.as_chunks::<LANES>().0;
-    let mut sums = [Eight::splat(simd, 0.0); TOGETHER];
-    for (sum, &even) in sums.iter_mut().zip(&even.as_chunks().0[..TOGETHER]) {
-        *sum = Eight::new(simd, even) * Eight::splat(simd, 0.5);
-    }
-    for lane in 0..LANES {
-        let vectors = odd[lane..].as_chunks().0;
-        let mut held = sums;
-        for k in 1..TOGETHER {
-            held[k] = Eight::new(simd, vectors[k - 1]);
+    let (triples, rest) = kernel.as_chunks::<LANES>().0.as_chunks::<3>();
+    for (index, outputs) in outputs.as_chunks_mut().0.as_chunks_mut::<N>().0.iter_mut().enumerate()
+    {
+        let first = index * N * LANES;
+        let even = &even[first..].as_chunks().0[..N];
+        let mut sums = [Eight::splat(simd, 0.5); N];
+        for k in 0..N {
+            sums[k] = sums[k] * Eight::new(simd, even[k]);
         }
-        for (taps, &next) in kernel.iter().zip(&vectors[TOGETHER - 1..]) {
-            for k in 0..TOGETHER {
-                held[k] = if k + 1 < TOGETHER { held[k + 1] } else { Eight::new(simd, next) };
-                sums[k] = Eight::splat(simd, taps[lane]).mul_add(held[k], sums[k]);
+        for lane in 0..LANES {
+            let mut vectors = odd[first + lane..].as_chunks().0;
+            for taps in triples {
+                add_taps(simd, taps, lane, vectors, &mut sums);
+                vectors = &vectors[taps.len()..];
+            }
+            match rest {
+                &[one] => add_taps(simd, &[one], lane, vectors, &mut sums),
+                &[one, two] => add_taps(simd, &[one, two], lane, vectors, &mut sums),
+                _ => {}
             }
         }
+        for k in 0..N {
+            outputs[k] = sums[k].values;
+        }
     }
-    for (output, sum) in outputs.as_chunks_mut().0[..TOGETHER].iter_mut().zip(sums) {
-        *output = sum.values;
+}
+
+/// Adds the tap in one lane of each of a few vectors. Taps a vector apart read the same samples for
+/// outputs a vector apart, so those are loaded once.
+#[inline(always)]
+fn add_taps<S: Simd, const N: usize, const TAPS: usize>(
+    simd: S,
+    taps: &[[f64; LANES]; TAPS],
+    lane: usize,
+    vectors: &[[f64; LANES]],
+    sums: &mut [Eight<S>; N],
+) {
+    let vectors = &vectors[..N + TAPS - 1];
+    for k in 0..N {
+        for tap in 0..TAPS {
+            let weight = Eight::splat(simd, taps[tap][lane]);
+            sums[k] = weight.mul_add(Eight::new(simd, vectors[k + tap]), sums[k]);
+        }
     }
 }

@@ -3,8 +3,8 @@
 use bytemuck::cast_slice;
 use pulp::Simd;
 
-use super::plane::{Plane, TOGETHER, gaussian, window, with_sums};
-use crate::simd::{LANES, Line, dispatched};
+use super::plane::{Plane, TOGETHER, gaussian, window};
+use crate::simd::{LANES, Line, dispatched, with_sums};
 
 /// The widths of band that have a kernel of their own.
 const DIAGONALS: [usize; 3] = [3, 9, 11];
@@ -116,7 +116,7 @@ impl WideGaussian {
 
 dispatched! {
     fn by_columns(simd, strips: &'a [Strip], plane: &'a Plane) -> Plane {
-        with_sums!(mix_columns(simd, strips, plane))
+        with_sums!(TOGETHER, TOGETHER / 2, mix_columns(simd, strips, plane))
     }
 }
 

@@ -6,7 +6,7 @@ use bytemuck::cast_slice_mut;
 use pulp::Simd;
 
 use super::coverage::Coverage;
-use crate::simd::{LANES, Line, dispatched, vectorised};
+use crate::simd::{LANES, Line, dispatched, vectorised, with_sums};
 
 /// The most sums that run side by side, so that none waits for its own last step.
 pub(super) const TOGETHER: usize = 8;
@@ -235,21 +235,9 @@ pub(super) fn window<'a, T: Copy + Default>(
     })
 }
 
-/// Calls a function that is generic over the number of its sums, with as many as fit in registers.
-macro_rules! with_sums {
-    ($function:ident($simd:ident, $($argument:expr),*)) => {
-        if S::F32_LANES == LANES {
-            $function::<S, TOGETHER>($simd, $($argument),*)
-        } else {
-            $function::<S, { TOGETHER / 2 }>($simd, $($argument),*)
-        }
-    };
-}
-pub(super) use with_sums;
-
 dispatched! {
     fn convolve(simd, plane: &'a Plane, kernel: &'a [f32]) -> Plane {
-        with_sums!(convolve_lines(simd, plane, kernel))
+        with_sums!(TOGETHER, TOGETHER / 2, convolve_lines(simd, plane, kernel))
     }
 }
 
