@@ -19,21 +19,6 @@ pub(crate) const VECTOR_BYTES: usize = 64;
 /// Independent partial sums: enough to hide the latency of an addition.
 const WIDTH: usize = 16;
 
-/// Runs `$body` for each `$i` below `$len`, which is at most 8. A loop of this size would not be
-/// unrolled, and its vectors would leave the registers.
-macro_rules! unrolled {
-    ($i:ident < $len:expr, $body:block) => {
-        unrolled!($i, $len, $body, 0 1 2 3 4 5 6 7)
-    };
-    ($i:ident, $len:expr, $body:block, $($k:literal)*) => {$(
-        if const { $k < $len } {
-            let $i: usize = std::convert::identity($k);
-            $body
-        }
-    )*};
-}
-pub(crate) use unrolled;
-
 /// Calls a function that is generic over the number of its sums, with as many as fit in registers:
 /// `$wide` with the widest vectors, and `$narrow` otherwise.
 macro_rules! with_sums {

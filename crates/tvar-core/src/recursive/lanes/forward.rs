@@ -10,7 +10,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use pulp::Simd;
 
 use super::interleaved::Layout;
-use crate::simd::{Real, VECTOR_BYTES, prefetch, unrolled};
+use crate::simd::{Real, VECTOR_BYTES, prefetch};
 
 /// Rows in each band after the first. The first has up to twice as many.
 const BAND: usize = 4;
@@ -81,6 +81,20 @@ struct Sweep<'a, T: Real, S: Simd> {
     /// The sums that become v and φᵀPφ.
     innovation: &'a mut T::Vector<S>,
     leverage: T::Vector<S>,
+}
+
+/// Runs `$body` for each `$i` below `$len`, which is at most 8. A loop of this size would not be
+/// unrolled, and its vectors would leave the registers.
+macro_rules! unrolled {
+    ($i:ident < $len:expr, $body:block) => {
+        unrolled!($i, $len, $body, 0 1 2 3 4 5 6 7)
+    };
+    ($i:ident, $len:expr, $body:block, $($k:literal)*) => {$(
+        if const { $k < $len } {
+            let $i: usize = std::convert::identity($k);
+            $body
+        }
+    )*};
 }
 
 impl<T: Real, S: Simd> Sweep<'_, T, S> {

@@ -16,7 +16,7 @@ pub(super) struct Group<'a, T> {
     len: usize,
     noise: Aligned<T>,
     /// The filters between two blocks: θ, Pφ, 1/F and P.
-    pub state: Aligned<T>,
+    state: Aligned<T>,
     pub signals: Interleaver<'a>,
     weights: Aligned<T>,
     pub ring: Ring<T>,
@@ -85,6 +85,19 @@ impl<'a, T: Real> Group<'a, T> {
     /// The filtered state after the latest block.
     pub fn theta(&self) -> &[T] {
         &self.state[..self.size * self.vectors.lanes]
+    }
+
+    /// The filters' state, without the idle lanes.
+    pub fn save(&self) -> Vec<T> {
+        let vectors = self.state.chunks_exact(self.vectors.lanes);
+        vectors.map(|vector| &vector[..self.tracks.len()]).collect::<Vec<_>>().concat()
+    }
+
+    pub fn restore(&mut self, saved: &[T]) {
+        let vectors = self.state.chunks_exact_mut(self.vectors.lanes);
+        for (vector, used) in vectors.zip(saved.chunks_exact(self.tracks.len())) {
+            vector[..used.len()].copy_from_slice(used);
+        }
     }
 
     /// Whether any track is still worth finishing.

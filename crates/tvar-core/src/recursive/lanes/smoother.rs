@@ -87,7 +87,7 @@ impl<'a, T: Real> Smoother<'a, T> {
         let mut saved = Vec::new();
         for block in 0..count {
             if (earliest..remembered.start).contains(&block) {
-                saved.push((block, self.group.state.clone()));
+                saved.push((block, self.group.save()));
             }
             self.group.advance(block, observer);
             if !self.group.is_alive() {
@@ -97,7 +97,7 @@ impl<'a, T: Real> Smoother<'a, T> {
         self.turn();
         self.go_back(remembered, true);
         for (block, state) in saved.into_iter().rev() {
-            self.group.state = state;
+            self.group.restore(&state);
             self.group.filter_block(block);
             self.step_back(block, true);
         }

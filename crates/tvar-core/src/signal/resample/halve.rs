@@ -84,9 +84,9 @@ fn convolve<S: Simd, const N: usize>(
                 add_taps(simd, taps, lane, vectors, &mut sums);
                 vectors = &vectors[taps.len()..];
             }
-            match rest {
-                &[one] => add_taps(simd, &[one], lane, vectors, &mut sums),
-                &[one, two] => add_taps(simd, &[one, two], lane, vectors, &mut sums),
+            match *rest {
+                [one] => add_taps(simd, &[one], lane, vectors, &mut sums),
+                [one, two] => add_taps(simd, &[one, two], lane, vectors, &mut sums),
                 _ => {}
             }
         }
