@@ -119,12 +119,10 @@ impl Corrector {
 
     /// I/E under the long window, times the coverage.
     fn long_ratio(&self, spectrum: &Plane, long: &Observed, highest: f32) -> Plane {
-        let mut ratio = self.long_leakage.apply(spectrum);
-        ratio.update([&long.density], |expected, [observed]| {
+        self.long_leakage.apply_with(spectrum, &long.density, move |expected, observed| {
             let ratio = observed / (expected + TINY);
             if ratio < highest { ratio } else { highest }
-        });
-        ratio
+        })
     }
 
     /// Adds the shape that lasts and that a low order misses, such as a weak mu rhythm.
@@ -137,9 +135,10 @@ impl Corrector {
         let mut squares = ratio.mapped(|ratio| ln(ratio + TINY).powi(2));
         // Less data makes more noise, in proportion.
         squares.update_partial_rows(&coverage, |square, coverage| square * coverage);
-        let evidence = self.lasting_evidence.apply(&squares);
-        ratio.update([&evidence], |ratio, [evidence]| shrunk(ratio, LASTING_GATE.weight(evidence)));
-        spectrum.update_with_pooled([], (&ratio, LASTING.pool), |density, [], gain| density * gain);
+        let gain = self.lasting_evidence.apply_with(&squares, &ratio, |evidence, ratio| {
+            shrunk(ratio, LASTING_GATE.weight(evidence))
+        });
+        spectrum.update_with_pooled([], (&gain, LASTING.pool), |density, [], gain| density * gain);
     }
 
     /// Adds narrow peaks that come and go, such as a seizure's harmonics, and gives lines their power.
@@ -148,9 +147,10 @@ impl Corrector {
         let mut ratio = self.long_ratio(spectrum, long, TINY.recip()).blurred(HARMONIC_FRAMES);
         ratio.update_partial_rows(&coverage, per_coverage);
 
-        let mut squares = ratio.mapped(|ratio| ln(ratio + TINY));
-        let trend = self.harmonic_trend.apply(&squares);
-        squares.update([&trend], |log, [trend]| (log - trend).powi(2));
+        let mut squares = {
+            let logs = ratio.mapped(|ratio| ln(ratio + TINY));
+            self.harmonic_trend.apply_with(&logs, &logs, |trend, log| (log - trend).powi(2))
+        };
         let evidence =
             self.harmonic_evidence.apply(&mean_square(&mut squares, &coverage, &HARMONIC_EVIDENCE));
         let evidence = (&evidence, HARMONIC_EVIDENCE.pool);
@@ -168,7 +168,7 @@ impl Corrector {
         mut short: Observed,
     ) -> Plane {
         let mut expected = to_fast(self.brief.apply(expected));
-        let mut weight = steadiness(&short);
+        let steady = steadiness(&short);
         // A window that is cut short is noisy and leaks, so its whole neighbours count for far more.
         short
             .density
@@ -176,15 +176,19 @@ impl Corrector {
         expected
             .update_partial_rows(&short.coverage, |expected, coverage| expected * coverage.powi(3));
         let expected = BRIEF.over_time(&expected);
-        let mut ratio = self.brief.apply(&BRIEF.over_time(&short.density));
         // A ratio of sums, unlike a sum of ratios, keeps a burst's energy.
-        ratio.update([&expected], |observed, [expected]| (observed + TINY) / (expected + TINY));
+        let mut ratio = self.brief.apply_with(
+            &BRIEF.over_time(&short.density),
+            &expected,
+            |observed, expected| (observed + TINY) / (expected + TINY),
+        );
 
         let mut squares = ratio.mapped(|ratio| (ln(ratio) - BRIEF_MEAN).powi(2));
         let coverage = BRIEF.coverage(&short.coverage);
-        let evidence =
-            self.brief_evidence.apply(&mean_square(&mut squares, &coverage, &BRIEF_EVIDENCE));
-        weight.update([&evidence], |steady, [evidence]| steady.max(BRIEF_GATE.weight(evidence)));
+        let means = mean_square(&mut squares, &coverage, &BRIEF_EVIDENCE);
+        let weight = self.brief_evidence.apply_with(&means, &steady, |evidence, steady| {
+            steady.max(BRIEF_GATE.weight(evidence))
+        });
         let weight = (&weight, BRIEF_EVIDENCE.pool);
         ratio.update_with_pooled([&squares], weight, |ratio, [square], weight| {
             let outlying = OUTLIER_GATE.weight(square);
@@ -217,8 +221,8 @@ fn mean_square(squares: &mut Plane, coverage: &Coverage, near: &Neighbourhood) -
 
 /// A weight that is 1 where the periodogram is much steadier than that of noise, at pooled frames.
 fn steadiness(short: &Observed) -> Plane {
-    let mut change = short.density.delayed();
-    change.update([&short.density], |before, [now]| (now - before).abs() / (now + before + TINY));
+    let mut change =
+        short.density.changes(|before, now| (now - before).abs() / (now + before + TINY));
     change.update_partial_rows(&short.coverage, |change, coverage| change * coverage);
     let mut weight = BRIEF_EVIDENCE.over_time(&change);
     weight.update_rows(&BRIEF_EVIDENCE.coverage(&short.coverage).0, |change, coverage| {

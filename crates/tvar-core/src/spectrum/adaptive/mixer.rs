@@ -28,6 +28,9 @@ enum Form {
     Diagonals { reach: usize, weights: Vec<Line> },
 }
 
+/// Takes the mixed rows, a few at a time.
+type Sink<'a> = &'a mut dyn FnMut(&[Line]);
+
 /// The inputs and weights that make one output.
 type Terms<'a> = &'a dyn Fn(usize) -> Vec<(usize, f32)>;
 
@@ -82,9 +85,38 @@ impl Mixer {
     }
 
     pub fn apply(&self, plane: &Plane) -> Plane {
+        let mut mixed = Plane::with_room(plane.rows(), self.width(plane));
+        self.stream(plane, &mut |lines| mixed.lines.extend_from_slice(lines));
+        mixed
+    }
+
+    /// A function of each mixed value and its counterpart in `other`. The mixed plane is never
+    /// stored, which saves a trip through the cache.
+    pub fn apply_with(
+        &self,
+        plane: &Plane,
+        other: &Plane,
+        map: impl Fn(f32, f32) -> f32 + Copy,
+    ) -> Plane {
+        let mut mapped = Plane::with_room(other.rows(), other.width);
+        self.stream(plane, &mut |lines| {
+            mapped.push_mapped(lines, &other.lines[mapped.lines.len()..], map)
+        });
+        mapped
+    }
+
+    /// The lines in a row of the result.
+    fn width(&self, plane: &Plane) -> usize {
         match &self.0 {
-            Form::Columns(strips) => by_columns(strips, plane),
-            Form::Diagonals { reach, weights } => by_diagonals(*reach, weights, plane),
+            Form::Columns(strips) => strips.len(),
+            Form::Diagonals { .. } => plane.width,
+        }
+    }
+
+    fn stream(&self, plane: &Plane, sink: Sink) {
+        match &self.0 {
+            Form::Columns(strips) => by_columns(strips, plane, sink),
+            Form::Diagonals { reach, weights } => by_diagonals(*reach, weights, plane, sink),
         }
     }
 }
@@ -112,22 +144,31 @@ impl WideGaussian {
     pub fn apply(&self, plane: &Plane) -> Plane {
         self.fill.apply(&self.thin.apply(plane))
     }
+
+    /// As [`Mixer::apply_with`].
+    pub fn apply_with(
+        &self,
+        plane: &Plane,
+        other: &Plane,
+        map: impl Fn(f32, f32) -> f32 + Copy,
+    ) -> Plane {
+        self.fill.apply_with(&self.thin.apply(plane), other, map)
+    }
 }
 
 dispatched! {
-    fn by_columns(simd, strips: &'a [Strip], plane: &'a Plane) -> Plane {
-        with_sums!(TOGETHER, TOGETHER / 2, mix_columns(simd, strips, plane))
+    fn by_columns(simd, strips: &'a [Strip], plane: &'a Plane, sink: Sink<'a>) -> () {
+        with_sums!(TOGETHER, TOGETHER / 2, mix_columns(simd, strips, plane, sink))
     }
 }
 
 /// Takes `N` rows at a time.
 #[inline(always)]
-fn mix_columns<S: Simd, const N: usize>(simd: S, strips: &[Strip], plane: &Plane) -> Plane {
+fn mix_columns<S: Simd, const N: usize>(simd: S, strips: &[Strip], plane: &Plane, sink: Sink) {
     let width = strips.len();
     let stride = plane.width * LANES;
     let values: &[f32] = cast_slice(&plane.lines);
-    let mut mixed = Plane::with_room(plane.rows(), width);
-    let mut group = vec![[Line::default(); N]; width];
+    let mut group = vec![Line::default(); N * width];
     let mut padded = Vec::new();
     for start in (0..values.len()).step_by(N * stride) {
         let inputs = window(values, start, N * stride, &mut padded);
@@ -136,41 +177,43 @@ fn mix_columns<S: Simd, const N: usize>(simd: S, strips: &[Strip], plane: &Plane
             // If the compiler knew how the rows are related, it would work out each address anew.
             rows[k] = &std::hint::black_box(&inputs[k * stride..])[..stride];
         }
-        for (Strip { first, weights }, column) in strips.iter().zip(&mut group) {
+        for (column, Strip { first, weights }) in strips.iter().enumerate() {
             let mut sums = [Line::default(); N];
             for (input, weights) in (*first..stride).zip(weights) {
                 for k in 0..N {
                     sums[k].add_product(simd, rows[k][input], weights);
                 }
             }
-            *column = sums;
+            for k in 0..N {
+                group[k * width + column] = sums[k];
+            }
         }
-        for k in 0..N {
-            mixed.lines.extend(group.iter().map(|column| column[k]));
-        }
+        sink(&group[..N.min((values.len() - start) / stride) * width]);
     }
-    mixed.lines.truncate(plane.rows() * width);
-    mixed
 }
 
 dispatched! {
-    fn by_diagonals(simd, reach: usize, weights: &'a [Line], plane: &'a Plane) -> Plane {
+    fn by_diagonals(simd, reach: usize, weights: &'a [Line], plane: &'a Plane, sink: Sink<'a>) -> () {
         match DIAGONALS.iter().position(|&diagonals| diagonals / 2 == reach) {
-            Some(0) => mix_diagonals::<S, { DIAGONALS[0] }>(simd, weights.as_chunks().0, plane),
-            Some(1) => mix_diagonals::<S, { DIAGONALS[1] }>(simd, weights.as_chunks().0, plane),
-            _ => mix_diagonals::<S, { DIAGONALS[2] }>(simd, weights.as_chunks().0, plane),
+            Some(0) => mix_diagonals::<S, { DIAGONALS[0] }>(simd, weights.as_chunks().0, plane, sink),
+            Some(1) => mix_diagonals::<S, { DIAGONALS[1] }>(simd, weights.as_chunks().0, plane, sink),
+            _ => mix_diagonals::<S, { DIAGONALS[2] }>(simd, weights.as_chunks().0, plane, sink),
         }
     }
 }
 
 /// A row's ends reach into its neighbours, with weights of zero.
 #[inline(always)]
-fn mix_diagonals<S: Simd, const D: usize>(simd: S, weights: &[[Line; D]], plane: &Plane) -> Plane {
+fn mix_diagonals<S: Simd, const D: usize>(
+    simd: S,
+    weights: &[[Line; D]],
+    plane: &Plane,
+    sink: Sink,
+) {
     const ROWS: usize = 16;
     let width = plane.width;
     let values: &[f32] = cast_slice(&plane.lines);
     let len = ROWS * width * LANES;
-    let mut mixed = Plane::with_room(plane.rows() + ROWS, width);
     let mut group = vec![Line::default(); ROWS * width];
     let mut padded = Vec::new();
     for start in (0..values.len()).step_by(len) {
@@ -187,8 +230,6 @@ fn mix_diagonals<S: Simd, const D: usize>(simd: S, weights: &[[Line; D]], plane:
                 at += width;
             }
         }
-        mixed.lines.extend_from_slice(&group);
+        sink(&group[..len.min(values.len() - start) / LANES]);
     }
-    mixed.lines.truncate(plane.lines.len());
-    mixed
 }

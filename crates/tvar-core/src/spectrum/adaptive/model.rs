@@ -70,12 +70,15 @@ impl Model {
                 *tap = -coefficient as f32;
             }
         }
-        let mut spectrum = self.cosines.apply(&filters);
-        let sines = self.sines.apply(&filters);
-        spectrum.update([&sines], |real, [imaginary]| real * real + imaginary * imaginary);
+        let reals = self.cosines.apply(&filters);
+        let squares = self
+            .sines
+            .apply_with(&filters, &reals, |imaginary, real| real * real + imaginary * imaginary);
+        drop(reals);
         // A parabola's mean over a bin exceeds its middle value by a 24th of its second difference.
-        let bends = self.bend.apply(&spectrum);
-        spectrum.update([&bends], |middle, [bend]| middle + (bend + bend.abs()) * (0.5 / 24.0));
+        let mut spectrum = self.bend.apply_with(&squares, &squares, |bend, middle| {
+            middle + (bend + bend.abs()) * (0.5 / 24.0)
+        });
         spectrum.update_rows(&levels, |reciprocal, level| level / (reciprocal + TINY));
         spectrum
     }

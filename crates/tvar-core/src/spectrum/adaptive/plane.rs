@@ -60,39 +60,20 @@ impl Plane {
     /// A function of each value.
     pub fn mapped(&self, map: impl Fn(f32) -> f32) -> Self {
         let mut mapped = Self::with_room(self.rows(), self.width);
-        vectorised(
-            #[inline(always)]
-            || {
-                for &line in &self.lines {
-                    mapped.lines.push(Line::of(
-                        #[inline(always)]
-                        |lane| map(line.0[lane]),
-                    ));
-                }
-            },
-        );
+        mapped.push_mapped(&self.lines, &self.lines, |value, _| map(value));
         mapped
     }
 
-    /// Replaces each value by a function of it and of its counterparts in planes of the same shape.
-    pub fn update<const N: usize>(
-        &mut self,
-        others: [&Self; N],
-        map: impl Fn(f32, [f32; N]) -> f32,
-    ) {
+    /// Appends a function of each pair of values, as far as both reach.
+    pub fn push_mapped(&mut self, first: &[Line], second: &[Line], map: impl Fn(f32, f32) -> f32) {
         vectorised(
             #[inline(always)]
-            || {
-                for (at, line) in self.lines.iter_mut().enumerate() {
-                    let own = *line;
-                    let mut theirs = [own; N];
-                    for k in 0..N {
-                        theirs[k] = others[k].lines[at];
-                    }
-                    *line = Line::of(
+            move || {
+                for (&first, &second) in first.iter().zip(second) {
+                    self.lines.push(Line::of(
                         #[inline(always)]
-                        |lane| map(own.0[lane], std::array::from_fn(|k| theirs[k].0[lane])),
-                    );
+                        |lane| map(first.0[lane], second.0[lane]),
+                    ));
                 }
             },
         );
@@ -133,8 +114,8 @@ impl Plane {
         pool_rows(self, pool)
     }
 
-    /// As [`update`](Self::update), with a last counterpart from a plane that was
-    /// [pooled](Self::pooled) by `pool`. That is interpolated linearly, and its ends hold.
+    /// Replaces each value by a function of it, of its counterparts in planes of the same shape, and
+    /// of that in one [pooled](Self::pooled) by `pool`. That is interpolated linearly, and its ends hold.
     pub fn update_with_pooled<const N: usize>(
         &mut self,
         others: [&Self; N],
@@ -172,10 +153,12 @@ impl Plane {
         );
     }
 
-    /// Each row's predecessor; the first row stands for its own.
-    pub fn delayed(&self) -> Self {
-        let Self { lines, width } = self;
-        Self { lines: [&lines[..*width], &lines[..lines.len() - width]].concat(), width: *width }
+    /// A function of each value's predecessor in time and of itself. The first row stands for its own.
+    pub fn changes(&self, map: impl Fn(f32, f32) -> f32) -> Self {
+        let mut changes = Self::with_room(self.rows(), self.width);
+        changes.push_mapped(&self.lines[..self.width], &self.lines, &map);
+        changes.push_mapped(&self.lines, &self.lines[self.width..], &map);
+        changes
     }
 
     /// The rows at `start`, `start + step` and so on, by linear interpolation.

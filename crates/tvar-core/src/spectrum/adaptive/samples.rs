@@ -2,12 +2,14 @@
 //!
 //! A window that met a sudden end would spread the strong slow waves over all frequencies.
 
+use std::borrow::Cow;
 use std::f64::consts::FRAC_PI_2;
 
 use ndarray::ArrayView1;
 
 use crate::regressors::Series;
 use crate::signal::bridge;
+use crate::simd::has_nan;
 use crate::spectrum::gaps::Gaps;
 
 /// Gauss–Seidel sweeps over a hole. Holes are a few samples long, and each sweep improves on the last.
@@ -30,17 +32,21 @@ impl Samples {
         model: impl Fn(usize) -> ArrayView1<'a, f64>,
     ) -> Self {
         let gaps = Gaps::of(series);
-        let mut whole: Vec<f64> = series.output.iter().map(|value| value * size.recip()).collect();
-        for hole in bridge(&mut whole).into_iter().filter(|hole| !gaps.contains(hole.start)) {
-            let coefficients = model(hole.start);
-            fill(&mut whole, hole, coefficients);
+        let mut whole = Cow::from(series.output);
+        if has_nan(&whole) {
+            let whole = whole.to_mut();
+            for hole in bridge(whole).into_iter().filter(|hole| !gaps.contains(hole.start)) {
+                let coefficients = model(hole.start);
+                fill(whole, hole, coefficients);
+            }
         }
-        let values = whole.iter().map(|&value| value as f32).collect();
+        let scale = size.recip();
+        let values = whole.iter().map(|&value| (value * scale) as f32).collect();
         let mut samples = Self { values, gaps: gaps.clone(), fade };
         for gap in gaps.with_ends() {
             let near = gap.start.saturating_sub(fade)..(gap.end + fade).min(whole.len());
             for (t, value) in near.clone().zip(&whole[near]) {
-                samples.values[t] = (value * samples.presence(t)) as f32;
+                samples.values[t] = (value * scale * samples.presence(t)) as f32;
             }
         }
         samples

@@ -132,9 +132,10 @@ fn the_gates_hold_the_variances_of_white_noise() {
     };
     let lasting = logs(LASTING.over_frequency(128).apply(&LASTING.over_time(&long)));
     let brief = logs(BRIEF.over_frequency(32).apply(&BRIEF.over_time(&short)));
-    let mut harmonic = logs(long.blurred(HARMONIC_FRAMES));
-    let trend = WideGaussian::new(HARMONIC_BINS, 128).apply(&harmonic);
-    harmonic.update([&trend], |log, [trend]| log - trend);
+    let blurred = logs(long.blurred(HARMONIC_FRAMES));
+    let harmonic =
+        WideGaussian::new(HARMONIC_BINS, 128)
+            .apply_with(&blurred, &blurred, |trend, log| log - trend);
     for (plane, gate) in
         [(&lasting, LASTING_GATE), (&harmonic, HARMONIC_GATE), (&brief, BRIEF_GATE)]
     {
