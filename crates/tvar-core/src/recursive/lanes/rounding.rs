@@ -2,7 +2,7 @@
 //!
 //! Rounding changes each element of P by a share of its size. That matters where it rivals P in its
 //! narrowest direction, which the pivots of P's factorisation show. It happens in a signal that is
-//! oversampled or almost a pure tone, and after a gap so long that P has grown far beyond its usual size.
+//! oversampled or almost a pure tone, and after a gap in which P has grown very large.
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use pulp::{Simd, WithSimd};

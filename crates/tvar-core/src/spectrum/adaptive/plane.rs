@@ -40,7 +40,7 @@ impl Plane {
 
     /// No rows yet, and room for so many. Clearing them first would cost a pass over memory.
     pub fn with_room(rows: usize, width: usize) -> Self {
-        Self { lines: Vec::with_capacity((rows + TOGETHER) * width), width }
+        Self { lines: Vec::with_capacity(rows * width), width }
     }
 
     pub fn rows(&self) -> usize {
@@ -259,7 +259,7 @@ fn convolve_lines<S: Simd, const N: usize>(simd: S, plane: &Plane, kernel: &[f32
 
 dispatched! {
     fn pool_rows(simd, plane: &'a Plane, pool: usize) -> Plane {
-        let mut out = Plane::with_room(plane.rows() / pool, plane.width);
+        let mut out = Plane::with_room(plane.rows().div_ceil(pool), plane.width);
         for group in plane.lines.chunks(pool * plane.width) {
             for mut at in 0..plane.width {
                 let mut sum = Line::default();
