@@ -196,7 +196,7 @@ pub(super) fn tune(regressors: &Regressors, fs: f64, settings: Adaptive) -> Resu
     let scale = scale_of(regressors, &excerpts)?;
 
     let tuned = |longest| {
-        let power = LocalMean::of_squares(regressors.output, variance_window(fs, regressors.len()));
+        let power = LocalMean::power(regressors.output, fs);
         let mut weights = regressors.presence();
         divide_weights(&mut weights, &power, &power);
         best_memory(regressors, &excerpts, fs, longest, |memories| {

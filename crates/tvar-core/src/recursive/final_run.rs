@@ -77,22 +77,20 @@ impl<'a> Run<'a> {
         let may_gain = kernels::is_vectorised(&whole, look_ahead, settings.uncertainty)
             && !kernels::is_single(&whole, look_ahead)
             && !cuts(&whole, 0).is_empty();
-        let overlap = match plan.estimate.memory {
-            Some(seconds) if settings.is_rough => ROUGH_OVERLAP * seconds * fs,
-            Some(seconds) => OVERLAP * seconds * fs,
-            None if may_gain => EXACT_OVERLAP * slowest_memory(&whole, fs),
-            None => f64::INFINITY,
-        } as usize;
+        let (overlap, tolerance) = match plan.estimate.memory {
+            Some(seconds) if settings.is_rough => (ROUGH_OVERLAP * seconds * fs, None),
+            Some(seconds) => (OVERLAP * seconds * fs, Some(CLOSE_SEAM)),
+            None if may_gain => (EXACT_OVERLAP * slowest_memory(&whole, fs), Some(EXACT_SEAM)),
+            None => (f64::INFINITY, Some(EXACT_SEAM)),
+        };
+        let overlap = overlap as usize;
         let cuts = cuts(&whole, overlap);
         Self {
             whole: Track { horizon: (!cuts.is_empty()).then_some(overlap), ..whole },
             cuts,
             look_ahead,
             overlap,
-            tolerance: match plan.estimate.memory {
-                Some(_) => (!settings.is_rough).then_some(CLOSE_SEAM),
-                None => Some(EXACT_SEAM),
-            },
+            tolerance,
             keeps_innovations: !settings.is_rough,
             faulty: Vec::new(),
             is_short_sighted: false,

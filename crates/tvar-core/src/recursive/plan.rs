@@ -34,7 +34,7 @@ impl<'a> Plan<'a> {
         rows: &'a [usize],
     ) -> Result<Self> {
         let excerpts = order::excerpts(regressors.output, fs);
-        let power = LocalMean::of_squares(regressors.output, variance_window(fs, regressors.len()));
+        let power = LocalMean::power(regressors.output, fs);
         let precision = match settings.state_noise {
             Adaptation::Parameter(_) => Precision::Double,
             Adaptation::Memory(_) => rough_precision(regressors.len(), power.overall()),

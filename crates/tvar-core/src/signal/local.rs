@@ -21,7 +21,7 @@ pub(crate) fn variance_window(fs: f64, len: usize) -> f64 {
 
 /// The local mean square of a signal.
 pub(crate) fn local_power(signal: &[f64], fs: f64) -> Vec<f64> {
-    LocalMean::of_squares(signal, variance_window(fs, signal.len())).at_every_sample()
+    LocalMean::power(signal, fs).at_every_sample()
 }
 
 /// The mean of the values that are present under a window of `sigma` samples; NaN where none is near.
@@ -45,6 +45,11 @@ impl LocalMean {
 
     pub fn of_squares(values: &[f64], sigma: f64) -> Self {
         Self::new(values, sigma, true)
+    }
+
+    /// The mean square of a signal under the [`variance_window`].
+    pub fn power(signal: &[f64], fs: f64) -> Self {
+        Self::of_squares(signal, variance_window(fs, signal.len()))
     }
 
     fn new(values: &[f64], sigma: f64, squared: bool) -> Self {
@@ -165,6 +170,7 @@ dispatched! {
             let rise = Eight::splat(simd, pair[1] - pair[0]);
             let vectors = smooth[k * block..][..8 * fractions.len()].as_chunks_mut().0;
             for (vector, &fractions) in vectors.iter_mut().zip(fractions) {
+                // The barrier keeps this short loop from being vectorised across its turns.
                 std::hint::black_box(());
                 *vector = (from + Eight::new(simd, fractions) * rise).values;
             }

@@ -19,7 +19,6 @@ use crate::simd::{LANES, Line};
 /// Reads band measures off a [`Spectrogram`], one time point at a time.
 pub struct BandMeter<'a> {
     source: Source<'a>,
-    len: usize,
     loaded: Loaded,
     /// Each band's measures in the batch that was loaded last.
     measures: Vec<[BandPower; LANES]>,
@@ -85,8 +84,7 @@ impl Spectrogram {
         };
         Ok(BandMeter {
             source,
-            len: self.time().len(),
-            loaded: Loaded::default(),
+            loaded: Loaded::none_of(self.time().len()),
             measures: Vec::new(),
             sums: Vec::new(),
             results: Vec::new(),
@@ -122,7 +120,7 @@ impl BandMeter<'_> {
 
     /// Each band's measures in the batch that holds `row`.
     fn batch(&mut self, row: usize) -> &[[BandPower; LANES]] {
-        if let Some(rows) = self.loaded.next(row, self.len) {
+        if let Some(rows) = self.loaded.next(row) {
             pulp::Arch::new().dispatch(Measure { meter: self, rows });
         }
         &self.measures

@@ -21,7 +21,6 @@ const GRID_TOLERANCE: f64 = 0.05;
 /// Reads densities off a [`Spectrogram`], one time point at a time.
 pub struct DensityMeter<'a> {
     source: Source<'a>,
-    len: usize,
     loaded: Loaded,
     frequencies: Vec<f64>,
     /// What takes over where values at points would miss a peak.
@@ -111,8 +110,7 @@ impl Spectrogram {
         };
         Ok(DensityMeter {
             source,
-            len: self.time().len(),
-            loaded: Loaded::default(),
+            loaded: Loaded::none_of(self.time().len()),
             frequencies: frequencies.to_vec(),
             means: None,
             densities: Vec::new(),
@@ -126,8 +124,8 @@ impl DensityMeter<'_> {
     /// # Panics
     /// If `row` is out of range.
     pub fn measure(&mut self, row: usize) -> &[f64] {
-        let Self { source, len, loaded, frequencies, means, densities: out } = self;
-        let batch = loaded.next(row, *len);
+        let Self { source, loaded, frequencies, means, densities: out } = self;
+        let batch = loaded.next(row);
         let lane = row % LANES;
         let mut points_suffice = false;
         out.clear();

@@ -12,27 +12,34 @@ use crate::simd::{LANES, Line};
 /// One value for each row of a batch.
 pub(super) type Lanes = [f64; LANES];
 
-/// Remembers which batch of rows was loaded last.
-#[derive(Default)]
-pub(super) struct Loaded(Range<usize>);
+/// Remembers which batch of a spectrogram's rows was loaded last.
+pub(super) struct Loaded {
+    rows: Range<usize>,
+    len: usize,
+}
 
 impl Loaded {
-    /// The batch among `len` rows in which `row` has lane `row % LANES`, unless it is loaded already.
-    pub fn next(&mut self, row: usize, len: usize) -> Option<Range<usize>> {
-        if self.0.contains(&row) {
+    /// None yet, of `len` rows.
+    pub fn none_of(len: usize) -> Self {
+        Self { rows: 0..0, len }
+    }
+
+    /// The batch in which `row` has lane `row % LANES`, unless it is loaded already.
+    pub fn next(&mut self, row: usize) -> Option<Range<usize>> {
+        if self.rows.contains(&row) {
             return None;
         }
-        assert!(row < len, "row {row} is out of range");
+        assert!(row < self.len, "row {row} is out of range");
         let first = row - row % LANES;
-        self.0 = first..len.min(first + LANES);
-        Some(self.0.clone())
+        self.rows = first..self.len.min(first + LANES);
+        Some(self.rows.clone())
     }
 }
 
 /// The highest positive value in each lane so far, and where it first was.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Highest {
-    pub heights: Line,
+    heights: Line,
     places: Line,
 }
 

@@ -60,7 +60,7 @@ impl<T: Real> Vectors<T> {
 
 /// Where a block's first sample is among its interleaved signals, counted in vectors.
 pub(super) struct Layout {
-    /// The place of x.
+    /// The place of x, after the earlier samples that each signal brings along.
     pub target: usize,
     /// That of each regressor.
     pub offsets: Vec<usize>,
@@ -72,7 +72,6 @@ pub(super) struct Interleaver<'a> {
     tracks: &'a [&'a Track<'a>],
     /// The signals that are read, each at lag 0: x first, then other sources and products.
     signals: Vec<Term>,
-    history: usize,
     pub layout: Layout,
 }
 
@@ -93,12 +92,12 @@ impl<'a> Interleaver<'a> {
             });
             offsets.push(index * (history + BLOCK) + history - lag);
         }
-        Self { lanes, tracks, signals, history, layout: Layout { target: history, offsets } }
+        Self { lanes, tracks, signals, layout: Layout { target: history, offsets } }
     }
 
     /// The vectors that a block's signals take.
     pub fn len(&self) -> usize {
-        self.signals.len() * (self.history + BLOCK)
+        self.signals.len() * (self.layout.target + BLOCK)
     }
 
     /// For each lane, where the signal and the weights are `first` samples into its track.
@@ -118,12 +117,12 @@ impl<'a> Interleaver<'a> {
 
     /// Reads the signals of the block that starts `first` samples into each track.
     pub fn read_signals<T: Real>(&self, first: usize, values: &mut [T]) {
-        let rooms = values.chunks_mut((self.history + BLOCK) * self.lanes);
+        let rooms = values.chunks_mut((self.layout.target + BLOCK) * self.lanes);
         for (signal, rows) in self.signals.iter().zip(rooms) {
             let columns = self
                 .tracks
                 .iter()
-                .map(|track| with_history(track, signal, track.block(first), self.history));
+                .map(|track| with_history(track, signal, track.block(first), self.layout.target));
             fill_lanes(self.lanes, columns.collect(), rows);
         }
     }

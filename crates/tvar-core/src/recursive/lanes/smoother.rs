@@ -14,7 +14,8 @@ use super::states::Backward;
 use crate::recursive::state_space::{BLOCK, Observer, Pass, Track, disagreement};
 use crate::simd::{Aligned, Real, VECTOR_BYTES};
 
-/// The most memory for a ring. It should stay in the processor's last cache.
+/// The most memory for what the filter leaves in a ring, which should stay in the processor's last
+/// cache. The blocks' signals come on top.
 const RING_BYTES: usize = 8 << 20;
 /// The ring for a track without a horizon, which holds all of an excerpt or an epoch.
 const SMALL_RING_BYTES: usize = 2 << 20;
